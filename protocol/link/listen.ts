@@ -1,0 +1,47 @@
+import { once } from "node:events";
+import { type AddressInfo, createServer, type Server, type Socket } from "node:net";
+import { hostname } from "node:os";
+import { join } from "node:path";
+import type { LinkAddress } from "./address.ts";
+import { Link } from "./link.ts";
+
+export interface ListenOptions {
+  /** A private directory on this host; only its owner can reach the socket in it. */
+  scratch: string;
+  token: string;
+  /** Where other hosts may connect: one address, or "all". Without it, only this host can. */
+  network?: string | undefined;
+}
+
+export interface LinkListener {
+  address: LinkAddress;
+  close(): void;
+}
+
+/** Hundreds of commands may connect in the same instant. */
+const BACKLOG = 4096;
+
+export async function listenForLinks<Remote>(
+  { scratch, token, network }: ListenOptions,
+  onLink: (link: Link<Remote>) => void,
+): Promise<LinkListener> {
+  const accept = (socket: Socket): void => onLink(new Link(socket));
+  const address: LinkAddress = { socket: join(scratch, "link") };
+  const local = createServer(accept).listen({ path: address.socket, backlog: BACKLOG });
+  const servers: Server[] = [local];
+  await once(local, "listening");
+
+  if (network !== undefined) {
+    const { createSecureServer } = await import("./secure.ts");
+    const remote = createSecureServer(token, accept);
+    servers.push(remote.listen({ port: 0, backlog: BACKLOG, ...(network === "all" ? {} : { host: network }) }));
+    await once(remote, "listening");
+    address.tcp = { hosts: [network === "all" ? hostname() : network], port: (remote.address() as AddressInfo).port };
+  }
+  return {
+    address,
+    close: () => {
+      for (const server of servers) server.close();
+    },
+  };
+}
