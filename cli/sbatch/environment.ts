@@ -1,0 +1,51 @@
+// The environment that a batch job starts from.
+import { userInfo } from "node:os";
+import type { Environment } from "../../protocol/environment.ts";
+import type { SbatchValues } from "../../protocol/options/sbatch-options.ts";
+import { exportedEnvironment } from "../slurm/export.ts";
+import type { Session } from "../slurm/session.ts";
+
+const LOGIN_LIMIT_MS = 8000;
+const START_MARK = "\0variables\0";
+
+function parseVariables(text: string): Environment {
+  const pairs = text.split("\0").map((entry) => /^([^=]+)=(.*)$/s.exec(entry));
+  return Object.fromEntries(pairs.flatMap((pair) => (pair ? [[pair[1], pair[2]]] : [])));
+}
+
+/** What a fresh login has, such as PATH and the module command. */
+async function loginEnvironment(session: Session): Promise<Environment> {
+  const { username, homedir, shell } = userInfo();
+  const base = {
+    HOME: homedir,
+    USER: username,
+    LOGNAME: username,
+    SHELL: shell || "/bin/sh",
+    PATH: "/usr/local/bin:/usr/bin:/bin",
+  };
+  const { execFile } = await import("node:child_process");
+  const script = "printf '\\0variables\\0'; env -0";
+  const output = await new Promise<string>((resolve) => {
+    const options = { env: base, cwd: "/", timeout: LOGIN_LIMIT_MS };
+    execFile(base.SHELL, ["-l", "-c", script], options, (_, stdout) => resolve(stdout)).stdin?.end();
+  });
+  const listed = output.split(START_MARK)[1];
+  if (listed === undefined)
+    session.inform(`Warning: ${base.SHELL} gave no login environment; the job gets a minimal one`);
+  const { PWD: _, ...login } = parseVariables(listed ?? "");
+  return { ...base, ...login };
+}
+
+export async function batchEnvironment(session: Session, values: SbatchValues): Promise<Environment> {
+  const file = values["export-file"];
+  const list = values.export ?? (file === undefined ? undefined : "NIL");
+  const { env, whole } = exportedEnvironment(list, session.context.env);
+  const needsLogin = values["get-user-env"] || !(whole || list?.toUpperCase() === "NIL");
+  return {
+    ...(needsLogin ? await loginEnvironment(session) : {}),
+    ...env,
+    ...(file === undefined ? {} : parseVariables(session.surroundings.readText(file.replace(/^\d+$/, "/dev/fd/$&")))),
+    // The job's steps follow the same rule unless they give their own.
+    ...(values.export ? { SLURM_EXPORT_ENV: values.export } : {}),
+  };
+}

@@ -1,0 +1,20 @@
+// Which variables --export passes on.
+import type { Environment } from "../../protocol/environment.ts";
+
+export interface Exported {
+  env: Environment;
+  /** Whether the caller's whole environment is in it. */
+  whole: boolean;
+}
+
+/** Slurm's own variables always pass. A value in quotes may hold commas. */
+export function exportedEnvironment(list: string | undefined, env: Environment): Exported {
+  const entries = (list || "ALL").match(/(?:"[^"]*"|'[^']*'|[^,])+/g) ?? [];
+  const whole = entries.some((entry) => entry.toUpperCase() === "ALL");
+  const kept = Object.entries(env).filter(([name]) => whole || /^SLURM(4DMR)?_/.test(name) || entries.includes(name));
+  for (const entry of entries) {
+    const [, name, value = ""] = /^([^=]+)=(.*)$/s.exec(entry) ?? [];
+    if (name) kept.push([name, value.replace(/^(["'])(.*)\1$/s, "$2")]);
+  }
+  return { env: Object.fromEntries(kept), whole };
+}

@@ -1,0 +1,67 @@
+// One run of a Slurm command: its messages, and its line to the controller.
+import type { ClientApi } from "../../protocol/client-api.ts";
+import { connectController, readInstance } from "../../protocol/instance.ts";
+import type { Link, ParamsOf, ResultOf } from "../../protocol/link/link.ts";
+import { readUserFile } from "../../protocol/options/directives.ts";
+import type { Surroundings } from "../../protocol/options/getopt.ts";
+import type { Refusal } from "../../protocol/options/refusal.ts";
+import type { CommandContext } from "../command.ts";
+
+export class Session {
+  readonly name: string;
+  readonly context: CommandContext;
+  readonly surroundings: Surroundings;
+  /** Silences `inform`. */
+  quiet = false;
+  private link: Promise<Link<ClientApi>> | undefined;
+
+  constructor(name: string, context: CommandContext) {
+    this.name = name;
+    this.context = context;
+    this.surroundings = { now: Date.now(), readText: (path) => readUserFile(path, context.cwd) };
+  }
+
+  /** Connects on first use, so that a command that needs no controller works without one. */
+  async call<Name extends keyof ClientApi>(
+    method: Name,
+    params: ParamsOf<ClientApi[Name]>,
+  ): Promise<ResultOf<ClientApi[Name]>> {
+    this.link ??= connectController<ClientApi>(readInstance(this.context.env.SLURM4DMR_DIR));
+    return (await this.link).call(method, params);
+  }
+
+  async close(): Promise<void> {
+    (await this.link?.catch(() => undefined))?.close();
+  }
+
+  print(lines: string | readonly string[]): void {
+    const all = [lines].flat();
+    if (all.length > 0) this.context.stdout.write(`${all.join("\n")}\n`);
+  }
+
+  /** A line on standard error, as it stands. */
+  note(line: string): void {
+    this.context.stderr.write(`${line}\n`);
+  }
+
+  readonly inform = (text: string): void => {
+    if (!this.quiet) this.note(`${this.name}: ${text}`);
+  };
+
+  error(text: string): void {
+    this.note(`${this.name}: error: ${text}`);
+  }
+
+  /** Scripts compare Slurm's messages whole, so only a person at a terminal gets the hint as well. */
+  report({ lines, style, hint }: Refusal): void {
+    const prefix = {
+      error: `${this.name}: error: `,
+      fatal: `${this.name}: fatal: `,
+      usage: `${this.name}: `,
+      bare: "",
+    };
+    for (const line of lines) this.note(prefix[style] + line);
+    if (style === "usage") this.note(`Try "${this.name} --help" for more information`);
+    if (hint && "isTTY" in this.context.stderr && this.context.stderr.isTTY) this.note(`${this.name}: hint: ${hint}`);
+  }
+}

@@ -1,0 +1,113 @@
+// Runs one step through its job's lead agent.
+import { constants } from "node:os";
+import type { Readable } from "node:stream";
+import { readInstance } from "../../protocol/instance.ts";
+import type { ExitStatus, JobView } from "../../protocol/job.ts";
+import type { LinkAddress } from "../../protocol/link/address.ts";
+import { connectLink } from "../../protocol/link/connect.ts";
+import type { Caller } from "../../protocol/link/link.ts";
+import { Refusal } from "../../protocol/options/refusal.ts";
+import type { StepApi, StepClientApi, StepRequest } from "../../protocol/step-api.ts";
+import type { CommandContext } from "../command.ts";
+import { refuseWith } from "../slurm/failures.ts";
+import type { Session } from "../slurm/session.ts";
+import type { SrunValues } from "./options.ts";
+import { relaySignals, type SignalledStep } from "./signals.ts";
+import type { StepStreams } from "./streams.ts";
+import { FailedTasks } from "./task-reports.ts";
+
+/** Input that cannot be read, such as a closed descriptor, counts as empty. Tasks need not read it all. */
+async function sendInput(input: Readable, agent: Caller<StepApi>): Promise<void> {
+  try {
+    for await (const bytes of input) await agent.call("stepInput", { bytes });
+  } catch {}
+  agent.notify("stepInput", { bytes: new Uint8Array() });
+}
+
+/** Hands the user's terminal to task 0. The result takes it back. */
+function attachTerminal({ terminal, onSignal }: CommandContext, agent: Caller<StepApi>): () => void {
+  if (!terminal) return () => {};
+  terminal.setRaw(true);
+  const stop = onSignal("SIGWINCH", () => agent.notify("resizeTerminal", terminal.size()));
+  return () => {
+    stop();
+    terminal.setRaw(false);
+  };
+}
+
+export interface StepPlan {
+  job: JobView;
+  lead: LinkAddress;
+  request: StepRequest;
+  streams: StepStreams;
+}
+
+export async function runStep(
+  session: Session,
+  values: SrunValues,
+  { job, lead, request, streams }: StepPlan,
+): Promise<ExitStatus> {
+  const { context } = session;
+  streams.open(job);
+  const agent = await connectLink<StepApi>(lead, readInstance(context.env.SLURM4DMR_DIR).token);
+  let ownFailure: unknown;
+  function abort(error: unknown): void {
+    ownFailure ??= error;
+    agent.close();
+  }
+  const step: SignalledStep = {
+    agent,
+    name: undefined,
+    interrupted: false,
+    abandon: () =>
+      abort(new Refusal(`Unable to create step for job ${job.id}: Job/step already completing or completed`)),
+  };
+  const failedTasks = new FailedTasks((line) => session.error(line));
+  const cleanups = [relaySignals(session, values, step), () => failedTasks.flush(), () => agent.close()];
+  let waited = false;
+
+  agent.serve<StepClientApi>({
+    stepWaiting() {
+      waited = true;
+      session.inform(`Job ${job.id} step creation temporarily disabled, retrying (Requested nodes are busy)`);
+    },
+    stepStarted({ stepId }) {
+      step.name = `${job.id}.${stepId}`;
+      if (waited) session.inform(`Step created for job ${job.id}`);
+      try {
+        streams.open(job, stepId);
+      } catch (error) {
+        abort(error);
+        return;
+      }
+      if (request.io.terminal) cleanups.unshift(attachTerminal(context, agent));
+      if (request.io.stdin.kind === "client") void sendInput(streams.input ?? context.stdin, agent);
+    },
+    stepOutput: ({ stream, bytes }) =>
+      new Promise((resolve) => {
+        streams.output[stream].write(bytes, (error) => {
+          if (error) abort(new Refusal(`cannot write the tasks' ${stream}: ${error.message}`));
+          resolve();
+        });
+      }),
+    taskFailed: (task) => failedTasks.add(task),
+    stepNotice({ text }) {
+      failedTasks.flush();
+      session.note(text);
+    },
+  });
+
+  try {
+    const { exit } = await agent.call("runStep", request);
+    if (ownFailure) throw ownFailure;
+    const { SIGINT, SIGKILL } = constants.signals;
+    return step.interrupted && exit.signal === SIGKILL ? { code: 0, signal: SIGINT } : exit;
+  } catch (error) {
+    if (ownFailure) throw ownFailure;
+    const what = step.name ? `Step ${step.name} failed on ${job.nodes[0]}` : `Unable to create step for job ${job.id}`;
+    return refuseWith((words) => `${what}: ${words}`)(error);
+  } finally {
+    for (const cleanup of cleanups) cleanup();
+    await streams.close();
+  }
+}
