@@ -1,0 +1,17 @@
+/* Part of dmr.h. */
+#ifndef DMR_STATUS_H
+#define DMR_STATUS_H
+
+typedef enum DMRStatusEnum {
+    DMR_SUCCESS = 0,
+    DMR_ERROR_STATUS,
+    DMR_ERROR_UNINITIALIZED,
+    DMR_ERROR_NOT_ROOT,
+    DMR_ERROR_ARG_NULL,
+    DMR_ERROR_BAD_ARGS,
+    DMR_ERROR_UNSUPPORTED,
+    DMR_ERROR_OUT_OF_MEM,
+    DMR_ERROR_RESOURCE_REQUEST
+} DMRStatus;
+
+#endif

@@ -1,0 +1,6 @@
+#pragma once
+
+#include "state.h"
+
+/** The mechanism that suits this program, or the one that DMR_MECHANISM names if the program can use it. */
+Mechanism choose_mechanism(void);
