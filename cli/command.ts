@@ -2,6 +2,7 @@
 import type { Readable, Writable } from "node:stream";
 import type { Environment } from "../protocol/environment.ts";
 import type { ExitStatus } from "../protocol/job.ts";
+import type { ResourceLimits } from "../protocol/limits.ts";
 
 export interface Terminal {
   size(): { rows: number; columns: number };
@@ -20,6 +21,7 @@ export interface CommandContext {
   env: Environment;
   cwd: string;
   umask: number;
+  limits(): ResourceLimits;
   /** Opened on first use. */
   readonly stdin: Readable;
   stdout: Writable;

@@ -5,6 +5,7 @@ import type { Writable } from "node:stream";
 import type { Environment } from "../protocol/environment.ts";
 import { errnoOf, Failure } from "../protocol/errors.ts";
 import type { ExitStatus } from "../protocol/job.ts";
+import { readOwnLimits } from "../protocol/limits.ts";
 import type { Command, CommandContext, RunningProgram, Terminal } from "./command.ts";
 
 function ownTerminal(): Terminal | undefined {
@@ -40,6 +41,7 @@ function ownContext(argv: string[]): CommandContext {
     env: { ...process.env } as Environment,
     cwd: currentDirectory(),
     umask,
+    limits: readOwnLimits,
     get stdin() {
       return process.stdin;
     },

@@ -1,10 +1,12 @@
 // An instance's directory, and how a process that knows only that directory reaches the controller.
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync, readFileSync, rmSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
 import { errnoOf, Failure, messageOf } from "./errors.ts";
 import type { LinkAddress } from "./link/address.ts";
 import { connectLink } from "./link/connect.ts";
 import type { Link } from "./link/link.ts";
+import type { ProcessIdentity } from "./process-identity.ts";
+import { SCRATCH_PREFIX } from "./scratch.ts";
 
 export function instanceFiles(dir: string) {
   return {
@@ -16,12 +18,33 @@ export function instanceFiles(dir: string) {
   } as const;
 }
 
+/** What `slurm4dmr start` was told. Without `local`, the nodes are the outer job's. */
+export interface StartOptions {
+  local?: number;
+  cpus?: number;
+  memoryMb?: number;
+  conf?: string;
+}
+
+/** The controller's one argument. A `tied` one stops when the process that started it is gone. */
+export interface ControllerOrders {
+  dir: string;
+  options: StartOptions;
+  tied: boolean;
+}
+
+/** What a starting controller tells the process that started it. */
+export type StartReport = { kind: "warning" | "failed"; text: string } | { kind: "ready" };
+
 /** Written by a controller once it listens, and removed when it stops. */
 export interface Endpoint {
   pid: number;
   host: string;
   url: string;
   link: LinkAddress;
+  /** What the next controller needs, should this one die: the agents outlive it. */
+  options: StartOptions;
+  launchers: Record<string, ProcessIdentity>;
 }
 
 export interface Instance {
@@ -44,6 +67,17 @@ export function readInstance(dir: string | undefined): Instance {
       errnoOf(error) === "ENOENT" ? "no instance runs there; start one with slurm4dmr start" : messageOf(error);
     throw new Failure("UNREACHABLE", `${dir}: ${why}`);
   }
+}
+
+/** The instance that runs in a directory, or whose controller died there. */
+export function findInstance(dir: string): Instance | undefined {
+  return existsSync(instanceFiles(dir).endpoint) ? readInstance(dir) : undefined;
+}
+
+/** A controller that was killed could not remove its own socket. */
+export function removeDeadSocket(endpoint: Endpoint): void {
+  if (!basename(dirname(endpoint.link.socket)).startsWith(SCRATCH_PREFIX)) return;
+  rmSync(dirname(endpoint.link.socket), { recursive: true, force: true });
 }
 
 export async function connectController<Api>({ dir, token, endpoint }: Instance): Promise<Link<Api>> {

@@ -1,5 +1,6 @@
 // What srun and dmr_wrapper ask of a job's lead agent. One link carries one step, and closing it kills the step.
 import type { ExitStatus, JobId } from "./job.ts";
+import type { ResourceLimits } from "./limits.ts";
 
 export type Distribution = { kind: "block" | "cyclic" } | { kind: "plane"; size: number };
 
@@ -73,10 +74,11 @@ export interface StepRequest {
   /** Where programs are looked for, when `env` does not carry the client's PATH. */
   searchPath?: string;
   umask?: number;
+  limits?: ResourceLimits;
   geometry: StepGeometry;
   io: StepIo;
   cpuBinding?: CpuBinding;
-  /** Default: pmix. */
+  /** Default: pmix, where it is installed. */
   mpi?: "pmix" | "none";
   /** A launch plugin other than the configured one. */
   launchType?: string;

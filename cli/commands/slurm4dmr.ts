@@ -1,0 +1,86 @@
+import { CommanderError, InvalidArgumentError, Command as Program } from "commander";
+import manifest from "../../package.json" with { type: "json" };
+import type { CommandContext } from "../command.ts";
+import { printEnvironment } from "../slurm4dmr/env.ts";
+import { resize } from "../slurm4dmr/resize.ts";
+import { run } from "../slurm4dmr/run.ts";
+import { start } from "../slurm4dmr/start.ts";
+import { status } from "../slurm4dmr/status.ts";
+import { stop } from "../slurm4dmr/stop.ts";
+import { timeline } from "../slurm4dmr/timeline.ts";
+
+function upTo(most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from 1 to ${most}.`);
+  };
+}
+
+const positive = upTo(2 ** 31 - 1);
+
+function withStartOptions(command: Program): Program {
+  return command
+    .option("--local <N>", "make nodes n1..nN on this machine (default outside a Slurm job: 1)", upTo(256))
+    .option("--cpus <C>", "CPUs of each node (default: this machine's, or the outer job's)", upTo(8192))
+    .option(
+      "--memory <MB>",
+      "memory of each node (default: an equal part of this machine's, or the outer job's)",
+      positive,
+    )
+    .option("--conf <FILE>", "configuration, in slurm.conf's syntax");
+}
+
+export default async function slurm4dmr(context: CommandContext): Promise<number> {
+  let outcome = Promise.resolve(0);
+  const perform = (action: Promise<number>): void => {
+    outcome = action;
+  };
+  const program = new Program("slurm4dmr")
+    .description(manifest.description)
+    .version(`slurm4dmr ${manifest.version}`)
+    .enablePositionalOptions()
+    .exitOverride()
+    .configureOutput({
+      writeOut: (text) => context.stdout.write(text),
+      writeErr: (text) => context.stderr.write(text),
+      outputError: (text, write) => write(`slurm4dmr: ${text.trim().replaceAll("\n", " ")}\n`),
+    });
+  const subcommand = (name: string, description: string): Program =>
+    program
+      .command(name)
+      .description(description)
+      .option(
+        "--dir <DIR>",
+        "the instance's directory (default: $SLURM4DMR_DIR, or ./slurm4dmr-JOBID, or ./slurm4dmr-local)",
+      );
+
+  withStartOptions(subcommand("start", "start an instance in the background, or recover one")).action((flags) =>
+    perform(start(context, flags)),
+  );
+  withStartOptions(subcommand("run", "start, run a command, wait for the queue to empty, and stop"))
+    .argument("[command...]", "without one, serve until stopped")
+    .passThroughOptions()
+    .action((command, flags) => perform(run(context, command, flags)));
+  subcommand("env", 'print the variables that lead a shell to the instance: eval "$(slurm4dmr env)"').action((flags) =>
+    perform(printEnvironment(context, flags)),
+  );
+  subcommand("status", "show the controller and the nodes")
+    .option("--json", "as JSON")
+    .action((flags) => perform(status(context, flags)));
+  subcommand("timeline", "show who held which node, and when").action((flags) => perform(timeline(context, flags)));
+  subcommand("resize", "ask a malleable job to take a size")
+    .argument("<job>", "the job's id", positive)
+    .argument("<nodes>", "a number, or auto for the job's own policy", (text) =>
+      text === "auto" ? text : positive(text),
+    )
+    .action((job, nodes, flags) => perform(resize(context, job, nodes, flags)));
+  subcommand("stop", "end the jobs and every process of the instance").action((flags) => perform(stop(context, flags)));
+
+  try {
+    program.parse(context.argv, { from: "user" });
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode;
+    throw error;
+  }
+  return outcome;
+}

@@ -1,0 +1,100 @@
+// A node agent. It leads the jobs whose first node it is, and runs tasks for the leads of the others.
+import { hostname } from "node:os";
+import { parseArgs } from "node:util";
+import type { AgentApi } from "../protocol/agent-api.ts";
+import { withoutOuterSlurm } from "../protocol/environment.ts";
+import { messageOf } from "../protocol/errors.ts";
+import { readInstance } from "../protocol/instance.ts";
+import type { Handlers } from "../protocol/link/link.ts";
+import { listenForLinks } from "../protocol/link/listen.ts";
+import { findNetwork } from "../protocol/link/network.ts";
+import { makeScratch } from "../protocol/scratch.ts";
+import type { StepClientApi } from "../protocol/step-api.ts";
+import { userName } from "../protocol/user.ts";
+import { ControllerLink } from "./controller-link.ts";
+import { startDmrService } from "./dmr/service.ts";
+import { LedJobs } from "./job/led-jobs.ts";
+import { loadLaunchPlugins } from "./launch/plugins.ts";
+import { localHardware, type Node, outerHardware } from "./node.ts";
+import type { LeadApi } from "./peer-api.ts";
+import { Peers } from "./peers.ts";
+import { Worker } from "./tasks/worker.ts";
+
+const { values: options } = parseArgs({
+  options: {
+    dir: { type: "string" },
+    "single-host": { type: "boolean", default: false },
+    interface: { type: "string" },
+    // A local node is told its name and size. In an outer job, Slurm's variables give them.
+    name: { type: "string" },
+    index: { type: "string" },
+    cpus: { type: "string" },
+    memory: { type: "string" },
+  },
+});
+const name = options.name ?? process.env.SLURMD_NODENAME ?? hostname();
+
+function describeNode(): Node {
+  const hardware = options.name
+    ? localHardware(Number(options.index), Number(options.cpus), Number(options.memory))
+    : outerHardware(process.env, { cpus: Number(options.cpus), memoryMb: Number(options.memory) });
+  const baseEnv = withoutOuterSlurm(process.env);
+  // libpmix reads this process's own environment, and must not take it for a rank of the outer job.
+  for (const variable of Object.keys(process.env)) if (!(variable in baseEnv)) delete process.env[variable];
+  return {
+    ...hardware,
+    name,
+    instance: readInstance(options.dir),
+    singleHost: options["single-host"],
+    baseEnv,
+    user: userName(),
+    scratch: makeScratch(),
+    sharedMemory: makeScratch("/dev/shm"),
+  };
+}
+
+async function main(): Promise<void> {
+  process.umask(0); // Files are made with the mask of the job that they belong to.
+  const node = describeNode();
+  const { token } = node.instance;
+  const controller = new ControllerLink(node);
+  const peers = new Peers(token);
+  const worker = new Worker(node);
+  const dmr = await startDmrService({ node, controller, peers, worker });
+  const jobs = new LedJobs({ node, controller, plugins: loadLaunchPlugins({ peers }), dmr });
+
+  const network = options.interface ? findNetwork(options.interface).address : "all";
+  const { address } = await listenForLinks<LeadApi & StepClientApi>(
+    { scratch: node.scratch, token, network: node.singleHost ? undefined : network },
+    (link) => {
+      worker.serve(link);
+      jobs.serveSteps(link);
+    },
+  );
+
+  async function exit(status: number): Promise<never> {
+    await Promise.all([jobs.kill(), worker.kill()]);
+    process.exit(status);
+  }
+  for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(signal, () => exit(0));
+  // The outer Slurm passes these on to every task, and they are meant for others.
+  for (const signal of ["SIGUSR1", "SIGUSR2"]) process.on(signal, () => {});
+
+  const handlers: Handlers<AgentApi> = {
+    ...jobs.handlers(),
+    clearNode: async (run) => void (await Promise.all([jobs.kill(run), worker.kill(run)])),
+    shutdown: () => exit(0),
+  };
+  const identity = { name, host: hostname(), pid: process.pid, address, resources: node.resources };
+  await controller
+    .maintain(handlers, () => ({ ...identity, leading: jobs.runs() }))
+    .catch((error) => {
+      console.error(`${name}: ${messageOf(error)}`);
+      return exit(1);
+    });
+}
+
+main().catch((error) => {
+  console.error(`${name}: ${messageOf(error)}`);
+  process.exit(1);
+});

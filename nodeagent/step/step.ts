@@ -1,0 +1,183 @@
+// A running step: its worlds, its client, and how it ends.
+import { constants } from "node:os";
+import type { Proc } from "../../native/pmix/server.ts";
+import { Failure, messageOf } from "../../protocol/errors.ts";
+import { type EndState, type ExitStatus, shellStatus, type Usage } from "../../protocol/job.ts";
+import type { Caller } from "../../protocol/link/link.ts";
+import type { StepClientApi, StepRequest } from "../../protocol/step-api.ts";
+import { deferred } from "../deferred.ts";
+import type { LedJob } from "../job/led-job.ts";
+import type { PluginStep, SpawnedApp } from "../launch/plugin.ts";
+import { cancelNotice, NOTICE_PREFIX } from "../notices.ts";
+import { addUsage, NO_USAGE } from "../tasks/usage.ts";
+import { layOutSpawn } from "./spawn-layout.ts";
+import { World, type WorldOptions, type WorldOwner } from "./world.ts";
+import { describeWorld, type WorldSpec } from "./world-launch.ts";
+
+const { SIGCONT, SIGTERM } = constants.signals;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+export interface StepOutcome {
+  exit: ExitStatus;
+  state: EndState;
+  usage: Usage;
+}
+
+export class Step {
+  readonly job: LedJob;
+  readonly id: number;
+  readonly request: StepRequest;
+  /** Those that still have a process, oldest first. */
+  readonly worlds = new Set<World>();
+  private readonly plugin: PluginStep;
+  private readonly client: Caller<StepClientApi>;
+  private readonly outcome = deferred<StepOutcome>();
+  private readonly timers = new Set<NodeJS.Timeout>();
+  private holds = 0;
+  private worldCount = 0;
+  private usage = NO_USAGE;
+  private worstExit: ExitStatus | undefined;
+  private fatalExit: ExitStatus | undefined;
+  private endedAs: EndState | undefined;
+  private stopping = false;
+
+  constructor(job: LedJob, id: number, request: StepRequest, plugin: PluginStep, client: Caller<StepClientApi>) {
+    this.job = job;
+    this.id = id;
+    this.request = request;
+    this.plugin = plugin;
+    this.client = client;
+    if (request.timeLimitSeconds)
+      this.after(request.timeLimitSeconds, () => this.cancel("TIMEOUT", " DUE TO TIME LIMIT"));
+  }
+
+  get ended(): Promise<StepOutcome> {
+    return this.outcome.promise;
+  }
+
+  /** Once it is being ended, it starts no further world. */
+  get isStopping(): boolean {
+    return this.stopping;
+  }
+
+  /** A step ends with its last world, unless it is held. The result lets go. */
+  hold(): () => void {
+    this.holds++;
+    return () => {
+      if (--this.holds === 0) this.finish();
+    };
+  }
+
+  startWorld(spec: WorldSpec, options: WorldOptions = {}): World {
+    if (this.stopping) throw new Failure("JOB_ENDED", "the step is ending");
+    const { facts } = this.job;
+    const namespace = `slurm4dmr.${facts.id}.${facts.restarts}.${this.id}.${this.worldCount++}`;
+    const launch = describeWorld({ job: facts, stepId: this.id, request: this.request }, namespace, spec);
+    const world = new World(this.plugin, launch, this.asOwner(), options);
+    const letGo = this.hold();
+    this.worlds.add(world);
+    void world.gone.then(() => {
+      this.worlds.delete(world);
+      letGo();
+    });
+    return world;
+  }
+
+  notice(text: string): void {
+    this.client.notify("stepNotice", { text });
+  }
+
+  signal(signal: number): void {
+    for (const world of this.worlds) world.launched.forwardSignal(signal);
+  }
+
+  /** Kills every task, and ends with this status unless an earlier fault gave one. */
+  fail(exit: ExitStatus, notice?: string): void {
+    if (!this.stopping) {
+      this.fatalExit = exit;
+      if (notice) this.notice(NOTICE_PREFIX + notice);
+    }
+    this.kill();
+  }
+
+  /** Says so, sends TERM, and kills what has not ended in time. */
+  cancel(state: EndState, dueTo = ""): void {
+    if (this.stopping) return;
+    this.endedAs = state;
+    this.notice(cancelNotice(`STEP ${this.job.facts.id}.${this.id}`, this.liveHosts()[0] ?? this.job.leadNode, dueTo));
+    this.terminate();
+  }
+
+  kill(): void {
+    this.stopping = true;
+    for (const world of this.worlds) world.launched.terminate();
+  }
+
+  /** The node of every task that has not exited. */
+  liveHosts(): string[] {
+    return [...this.worlds].flatMap((world) => world.tasks().flatMap(({ node, exit }) => (exit ? [] : node)));
+  }
+
+  private terminate(): void {
+    this.stopping = true;
+    this.signal(SIGCONT);
+    this.signal(SIGTERM);
+    this.after(this.job.killWaitSeconds, () => this.kill());
+  }
+
+  private after(seconds: number, action: () => void): void {
+    this.timers.add(setTimeout(action, Math.min(seconds * 1000, LONGEST_TIMER_MS)));
+  }
+
+  private asOwner(): WorldOwner {
+    return {
+      // Output that nobody reads any longer is dropped: the tasks may be using their last seconds to save their work.
+      output: (stream, bytes) => this.client.call("stepOutput", { stream, bytes }).catch(() => {}),
+      spawn: (parent, apps) => this.spawn(parent, apps),
+      fault: ({ exit, notice }) => this.fail(exit, notice),
+      taskExited: (exit) => this.taskExited(exit),
+      taskFailed: (status) => this.client.notify("taskFailed", status),
+      used: (usage) => {
+        this.usage = addUsage(this.usage, usage);
+      },
+    };
+  }
+
+  private taskExited(exit: ExitStatus): void {
+    const { waitSeconds, killOnBadExit } = this.request;
+    if (!this.worstExit && waitSeconds) this.after(waitSeconds, () => this.kill());
+    if (!this.worstExit || shellStatus(exit) > shellStatus(this.worstExit)) this.worstExit = exit;
+    if (killOnBadExit && shellStatus(exit) !== 0 && !this.stopping) this.terminate();
+  }
+
+  private async spawn(parent: Proc, spawned: SpawnedApp[]): Promise<string> {
+    try {
+      const { overcommit } = this.request.geometry;
+      const wanted = spawned.map((app) => ({ ...app, oversubscribe: app.oversubscribe || (overcommit ?? false) }));
+      const placed = layOutSpawn(wanted, this.job.facts.shares, this.job.liveHosts());
+      let rank = 0;
+      const apps = spawned.map(({ argv, cwd, env }, index) => ({
+        argv,
+        cwd,
+        env,
+        ranks: placed[index]?.map(() => rank++),
+      }));
+      const world = this.startWorld({ hosts: placed.flat(), apps, parent }, { tentative: true });
+      const unstarted = await world.launched.started;
+      if (unstarted) throw new Error(unstarted);
+      world.adopt();
+      return world.namespace;
+    } catch (error) {
+      this.notice(`${NOTICE_PREFIX}cannot spawn: ${messageOf(error)}`);
+      throw error;
+    }
+  }
+
+  private finish(): void {
+    this.stopping = true;
+    for (const timer of this.timers) clearTimeout(timer);
+    const exit = this.fatalExit ?? this.worstExit ?? { code: 0, signal: 0 };
+    const byItself = exit.signal && !this.fatalExit ? "CANCELLED" : shellStatus(exit) === 0 ? "COMPLETED" : "FAILED";
+    this.outcome.resolve({ exit, state: this.endedAs ?? byItself, usage: this.usage });
+  }
+}
