@@ -25,7 +25,7 @@ export type JobChanges = {
   [Field in keyof Omit<JobRequest, "script" | "env">]?: JobRequest[Field] | null;
 } & { priority?: number; arrayThrottle?: number };
 
-export type JobAction = "hold" | "release" | "requeue" | "requeueHold" | "suspend" | "resume";
+export type JobAction = "hold" | "userHold" | "release" | "requeue" | "requeueHold" | "suspend" | "resume";
 
 export interface InstanceView {
   controller: { pid: number; host: string; url: string; startTime: number };
@@ -39,10 +39,11 @@ export interface InstanceView {
 
 export interface ClientApi {
   /**
-   * Answers once the job is on disk. A job without a script lasts until `releaseAllocation`, or until this link closes.
+   * Answers once the job is on disk. A job without a script lasts until `releaseAllocation`, or until this link closes
+   * unless it is `detached`.
    * With `immediate` it is refused unless it starts at once. A repeated `key` gives the first answer again.
    */
-  submit(params: { request: JobRequest; immediate?: boolean; key?: string }): JobView;
+  submit(params: { request: JobRequest; immediate?: boolean; key?: string; detached?: boolean }): JobView;
   /** Checks a request and predicts its start, but submits nothing. */
   testSubmit(params: { request: JobRequest }): {
     id: JobId;
@@ -72,12 +73,17 @@ export interface ClientApi {
   listNodes(params: Record<string, never>): NodeView[];
   listPartitions(params: Record<string, never>): PartitionView[];
   updateNodes(params: { names: string[]; state: "drain" | "resume" | "down"; reason?: string }): void;
+  updatePartition(
+    params: { name: string } & Partial<Pick<PartitionView, "up" | "maxTimeSeconds" | "defaultTimeSeconds">>,
+  ): void;
+  /** The body that a GET of one of slurmrestd's paths gives. */
+  slurmRest(params: { path: string }): unknown;
 
   describeInstance(params: Record<string, never>): InstanceView;
   /** Waits until every expected node is up. */
   awaitNodes(params: Record<string, never>): void;
   /**
-   * Waits until no job runs or can ever start by itself. Gives the jobs that ended badly since this
+   * Waits until no job runs or can ever start by itself. Gives the jobs that failed (a cancelled one has not) since this
    * controller started, and those left waiting for good (held, too wide, a failed dependency); at most 100 of each.
    */
   awaitIdle(params: Record<string, never>): { failed: JobView[]; stuck: JobView[] };

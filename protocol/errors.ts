@@ -9,6 +9,7 @@ export const errorCatalogue = {
   JOB_ENDED: { http: 409, slurm: "Job/step already completing or completed" },
   JOB_PENDING: { http: 409, slurm: "Job is pending execution" },
   JOB_NOT_PENDING: { http: 409, slurm: "Job is no longer pending execution" },
+  JOB_NOT_SUSPENDED: { http: 409, slurm: "Job is not suspended" },
   DISABLED: { http: 409, slurm: "Requested operation is presently disabled" },
   TOO_LARGE: { http: 413, slurm: "Request is too large" },
   TOO_MANY_CPUS: { http: 422, slurm: "Requested node configuration is not available" },
@@ -24,6 +25,7 @@ export const errorCatalogue = {
   STEP_TOO_MUCH_MEMORY: { http: 422, slurm: "Memory required by task is not available" },
   RESIZE_REFUSED: { http: 409, slurm: "Requested operation not supported on this system" },
   UNREACHABLE: { http: 503, slurm: "Unable to contact slurm controller (connect failure)" },
+  STORAGE_FAILED: { http: 507, slurm: "I/O error writing script/environment to file" },
   INTERNAL: { http: 500, slurm: "Unexpected error" },
 } as const satisfies Record<string, { http: number; slurm: string }>;
 

@@ -16,6 +16,7 @@ export interface NodeView extends NodeResources {
   draining: boolean;
   /** Why it is down or draining. */
   reason: string | null;
+  reasonTime: number | null;
   allocated: NodeResources;
   features: string[];
   partitions: string[];

@@ -1,0 +1,124 @@
+// The whole state of the core. Verbs change it, `advance` moves its clock and `settle` starts what can start.
+import type { SignalTarget } from "../../../protocol/client-api.ts";
+import { Failure } from "../../../protocol/errors.ts";
+import { matchHost } from "../../../protocol/hostlist.ts";
+import type { JobEvent, JobId } from "../../../protocol/job.ts";
+import type { Need } from "../scheduling/demand.ts";
+import { Queue } from "../scheduling/queue.ts";
+import { Alarms } from "./alarms.ts";
+import type { Selection } from "./dependency.ts";
+import { Groups } from "./groups.ts";
+import type { Job } from "./job.ts";
+import { type Node, newNode } from "./node.ts";
+import type { PartitionRule, Rules } from "./rules.ts";
+
+/** What agents are told. Each is filled in from the job's state when it is sent, and is safe to repeat. */
+export type Command =
+  | { kind: "start" | "end" | "suspend" | "allocate" | "hint" | "clear" }
+  | { kind: "signal"; signal: number; target: SignalTarget };
+
+/** The core's only way out. The controller's is backed by SQLite and the agents; a simulation's by memory. */
+export interface Outside {
+  saveJob(job: Job): void;
+  saveNode(node: Node): void;
+  record(event: JobEvent, job: Job): void;
+  command(job: Job, command: Command): void;
+  /** The core forgets a job when it ends. */
+  endedJobs(selection: Selection): Job[];
+}
+
+export interface Partition extends Omit<PartitionRule, "nodes"> {
+  nodes: Node[];
+}
+
+export interface Cluster {
+  readonly rules: Rules;
+  readonly outside: Outside;
+  /** When the instance itself ends. */
+  readonly endTime: number;
+  now: number;
+  lastJobId: JobId;
+
+  readonly nodes: ReadonlyMap<string, Node>;
+  readonly partitions: ReadonlyMap<string, Partition>;
+  /** Over all nodes, so that a full cluster is seen at a glance. */
+  freeCpus: number;
+
+  /** Every job that has not ended. */
+  readonly jobs: Map<JobId, Job>;
+  /** Those that hold nodes. */
+  readonly placed: Set<Job>;
+  readonly malleable: Set<Job>;
+  readonly queue: Queue;
+  /** The first job of each partition that the last pass could not start. */
+  heads: Job[];
+  readonly alarms: Alarms<Job>;
+  readonly byName: Groups<string, Job>;
+  readonly pendingTasks: Groups<JobId, Job>;
+  readonly placedTasks: Groups<JobId, Job>;
+  /** By the job that they wait for. */
+  readonly dependents: Groups<JobId, Job>;
+  readonly needs: Map<string, Need>;
+
+  /** Work left for `settle`. */
+  readonly toReview: Set<Job>;
+  nodesChanged: boolean;
+  passDue: boolean;
+  /** No job starts any more. */
+  closed: boolean;
+}
+
+export interface ClusterSetup {
+  rules: Rules;
+  outside: Outside;
+  nodeNames: string[];
+  now: number;
+  endTime: number | null;
+}
+
+export function createCluster({ rules, outside, nodeNames, now, endTime }: ClusterSetup): Cluster {
+  const nodes = nodeNames.map((name, position) => newNode(name, position, rules.nodes.get(name)?.features ?? []));
+  const partitions = rules.partitions.map((rule): Partition => {
+    const members = new Set(rule.nodes ?? nodeNames);
+    return { ...rule, nodes: nodes.filter((node) => members.has(node.name)) };
+  });
+  return {
+    rules,
+    outside,
+    endTime: endTime ?? Infinity,
+    now,
+    lastJobId: 0,
+    nodes: new Map(nodes.map((node) => [node.name, node])),
+    partitions: new Map(partitions.map((partition) => [partition.name, partition])),
+    freeCpus: 0,
+    jobs: new Map(),
+    placed: new Set(),
+    malleable: new Set(),
+    queue: new Queue(),
+    heads: [],
+    alarms: new Alarms(),
+    byName: new Groups(),
+    pendingTasks: new Groups(),
+    placedTasks: new Groups(),
+    dependents: new Groups(),
+    needs: new Map(),
+    toReview: new Set(),
+    nodesChanged: false,
+    passDue: false,
+    closed: false,
+  };
+}
+
+export function nodeNamed(cluster: Cluster, name: string): Node {
+  const node = cluster.nodes.get(name) ?? cluster.nodes.get(matchHost(name, [...cluster.nodes.keys()]) ?? name);
+  if (!node) throw new Failure("NODE_UNKNOWN", `there is no node ${JSON.stringify(name)}; sinfo -N lists the nodes`);
+  return node;
+}
+
+type EventDetail<Event = JobEvent> = Event extends JobEvent ? Omit<Event, "jobId" | "time"> : never;
+
+/** Saves a job, with a line in its history. */
+export function post(cluster: Cluster, job: Job, detail: EventDetail): void {
+  cluster.outside.saveJob(job);
+  cluster.outside.record({ jobId: job.id, time: cluster.now, ...detail }, job);
+}

@@ -1,0 +1,35 @@
+// What the configuration tells the core.
+
+export interface PartitionRule {
+  name: string;
+  /** Null is every node. */
+  nodes: string[] | null;
+  isDefault: boolean;
+  up: boolean;
+  /** Every job takes whole nodes. */
+  exclusive: boolean;
+  maxNodes: number | null;
+  maxTimeSeconds: number | null;
+  defaultTimeSeconds: number | null;
+}
+
+/** What is declared of a node, over what its agent finds. */
+export interface NodeRule {
+  features: string[];
+  cpus?: number;
+  memoryMb?: number;
+  gpus?: number;
+}
+
+export interface Rules {
+  partitions: PartitionRule[];
+  nodes: ReadonlyMap<string, NodeRule>;
+  /** Null is each node's memory over its CPUs. */
+  defaultMemoryPerCpuMb: number | null;
+  maxArraySize: number;
+  /** How many kinds of waiting job one pass tries behind the first. 0 turns backfill off. */
+  backfillDepth: number;
+  /** Whether a job may be requeued, unless it says so itself. */
+  requeue: boolean;
+  requeueDelaySeconds: number;
+}
