@@ -1,5 +1,5 @@
 import { spawn } from "node:child_process";
-import { chmodSync, closeSync, mkdirSync, openSync, readdirSync, statSync } from "node:fs";
+import { chmodSync, closeSync, mkdirSync, openSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { Failure, messageOf } from "../../protocol/errors.ts";
 import { foldHostlist } from "../../protocol/hostlist.ts";
@@ -22,12 +22,13 @@ export interface StartFlags extends DirectoryOption {
   conf?: string;
 }
 
+const STICKY = 0o1000;
+
 function prepareDirectory(dir: string): void {
   try {
     mkdirSync(dir, { recursive: true, mode: 0o700 });
-    if ((statSync(dir).mode & 0o077) === 0) return;
-    // Closing a directory that holds other things, such as /tmp or a project, could lock others out of them.
-    if (readdirSync(dir).length > 0 && statSync(dir).mode & 0o1000) throw new Error("all users share it");
+    // Root could close /tmp itself, and lock everyone else out.
+    if (statSync(dir).mode & STICKY) throw new Error("all users share it");
     chmodSync(dir, 0o700);
   } catch (error) {
     throw new Failure(

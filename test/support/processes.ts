@@ -1,0 +1,31 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { identify } from "../../protocol/process-identity.ts";
+
+export function isRunning(pid) {
+  return identify(Number(pid)) !== undefined;
+}
+
+/** The command lines of the live processes whose arguments or environment hold this text. */
+export function processesMentioning(text) {
+  return readdirSync("/proc")
+    .filter((pid) => /^\d+$/.test(pid) && isRunning(pid))
+    .flatMap((pid) => {
+      try {
+        const [command, environment] = ["cmdline", "environ"].map((name) =>
+          readFileSync(`/proc/${pid}/${name}`, "utf8"),
+        );
+        return (command + environment).includes(text) ? command.replaceAll("\0", " ") : [];
+      } catch {
+        return []; // It ended meanwhile.
+      }
+    });
+}
+
+/** A figure from /proc/PID/status, such as VmHWM in kB. */
+export function statusOf(pid, name) {
+  return Number.parseInt(readFileSync(`/proc/${pid}/status`, "utf8").split(`\n${name}:`)[1], 10);
+}
+
+export function descriptorCount(pid) {
+  return readdirSync(`/proc/${pid}/fd`).length;
+}
