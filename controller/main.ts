@@ -68,7 +68,7 @@ async function serve(): Promise<void> {
   const source = options.local
     ? localSource(options.local, options.cpus, options.memoryMb)
     : await slurmSource(options);
-  const network = config.networkAddress && !options.local ? findNetwork(config.networkAddress) : undefined;
+  const network = config.networkAddress && !options.local ? await findNetwork(config.networkAddress) : undefined;
   const singleHost = source.singleHost && !network;
 
   const { nodeNames, endTime } = source;

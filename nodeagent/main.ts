@@ -63,7 +63,7 @@ async function main(): Promise<void> {
   const dmr = await startDmrService({ node, controller, peers, worker });
   const jobs = new LedJobs({ node, controller, plugins: loadLaunchPlugins({ peers }), dmr });
 
-  const network = options.interface ? findNetwork(options.interface).address : "all";
+  const network = options.interface ? (await findNetwork(options.interface)).address : "all";
   const { address } = await listenForLinks<LeadApi & StepClientApi>(
     { scratch: node.scratch, token, network: node.singleHost ? undefined : network },
     (link) => {

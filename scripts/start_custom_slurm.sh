@@ -7,7 +7,8 @@
 #     sbatch -N4 [other options] start_custom_slurm.sh [JOB_SCRIPT...]
 #
 # It submits each script to the nested cluster, waits for the queue to empty, and exits with the status of the first
-# job that failed. With no script it serves until `slurm4dmr stop` or the end of the allocation.
+# job that failed or was cancelled.
+# With no script it serves until `slurm4dmr stop` or the end of the allocation.
 # SLURM4DMR_DIR names the instance's directory (default: ./slurm4dmr-JOBID), and SLURM4DMR_CONF a configuration file.
 set -euo pipefail
 
@@ -40,7 +41,7 @@ for script; do
     [[ -f $script && -r $script ]] || die "cannot read the job script $script from $PWD"
 done
 
-run=("$slurm4dmr" run ${SLURM4DMR_CONF:+--conf "$SLURM4DMR_CONF"})
+run=("$slurm4dmr" run --strict ${SLURM4DMR_CONF:+--conf "$SLURM4DMR_CONF"})
 (($# > 0)) || exec "${run[@]}"
 # shellcheck disable=SC2016
 exec "${run[@]}" -- sh -c 'status=0; for script; do sbatch -- "$script" || status=$?; done; exit $status' sh "$@"

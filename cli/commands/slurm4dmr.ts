@@ -59,6 +59,7 @@ export default async function slurm4dmr(context: CommandContext): Promise<number
   );
   withStartOptions(subcommand("run", "start, run a command, wait for the queue to empty, and stop"))
     .argument("[command...]", "without one, serve until stopped")
+    .option("--strict", "count a cancelled job as failed")
     .passThroughOptions()
     .action((command, flags) => perform(run(context, command, flags)));
   subcommand("env", 'print the variables that lead a shell to the instance: eval "$(slurm4dmr env)"').action((flags) =>

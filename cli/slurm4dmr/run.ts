@@ -21,8 +21,12 @@ function statusOf({ exitCode, exitSignal }: JobView): number {
 }
 
 /** Says which jobs went wrong, and gives the first one's status. */
-async function awaitJobs({ stderr }: CommandContext, controller: Link<ClientApi>): Promise<number> {
+async function awaitJobs({ stderr }: CommandContext, controller: Link<ClientApi>, strict: boolean): Promise<number> {
   const { failed, stuck } = await controller.call("awaitIdle", {});
+  if (strict) {
+    const { startTime } = (await controller.call("describeInstance", {})).controller;
+    failed.push(...(await controller.call("listJobs", { states: ["CANCELLED"], endedSince: startTime, limit: 100 })));
+  }
   const say = (job: JobView, what: string): unknown =>
     stderr.write(`slurm4dmr: ${printable(`job ${job.id} (${job.name}) ${what}`)}\n`);
   for (const job of failed)
@@ -46,6 +50,7 @@ async function work(
   controller: Link<ClientApi>,
   instance: Instance,
   command: string[],
+  strict: boolean,
 ): Promise<number> {
   let program: RunningProgram | undefined;
   const interrupted = new Promise<number>((resolve) => {
@@ -65,7 +70,7 @@ async function work(
 
   program = context.runProgram(command, { env: environmentFor(instance, context.env), cwd: context.cwd });
   const finished = commandStatus(program, command[0] ?? "").then(async (status) => {
-    const jobsStatus = await awaitJobs(context, controller).catch((error) => {
+    const jobsStatus = await awaitJobs(context, controller, strict).catch((error) => {
       throw isFailure(error, "UNREACHABLE")
         ? new Failure("UNREACHABLE", "the instance stopped before its jobs had ended")
         : error;
@@ -75,7 +80,11 @@ async function work(
   return Promise.race([interrupted, finished]);
 }
 
-export async function run(context: CommandContext, command: string[], flags: StartFlags): Promise<number> {
+export async function run(
+  context: CommandContext,
+  command: string[],
+  flags: StartFlags & { strict?: boolean },
+): Promise<number> {
   // Only local nodes can share a directory in /tmp, and nobody who names none will look for its records.
   const isLocal = flags.local || !context.env.SLURM_JOB_ID;
   const temporary = isLocal && !flags.dir && !context.env.SLURM4DMR_DIR;
@@ -88,9 +97,9 @@ export async function run(context: CommandContext, command: string[], flags: Sta
   }
   try {
     await launchController(context, dir, flags, true);
-    return await withController(dir, (controller, instance) => work(context, controller, instance, command)).finally(
-      () => stopInstance(dir),
-    );
+    return await withController(dir, (controller, instance) =>
+      work(context, controller, instance, command, flags.strict ?? false),
+    ).finally(() => stopInstance(dir));
   } finally {
     if (temporary) rmSync(dir, { recursive: true, force: true });
   }
