@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "efficiency.h"
-#include "settings.h"
+#include "json.h"
 
 enum { PROTOCOL_VERSION = 1, LONGEST_LINE = 8192 };
 
@@ -110,8 +110,8 @@ void agent_connect(void) {
     if (channel >= 0)
         return;
     const char *path = getenv("SLURM4DMR_SOCKET");
-    int world = integer_variable("SLURM4DMR_WORLD", 0, -1);
-    if (!path || world < 0)
+    char *world = getenv("PMIX_NAMESPACE");
+    if (!path || !world)
         die("this program must be started by the wrapper, in a job: dmr_wrapper mpirun --host NODE:SLOTS,... PROGRAM");
 
     struct sockaddr_un address = {.sun_family = AF_UNIX};
@@ -121,31 +121,12 @@ void agent_connect(void) {
         die("cannot reach the node's agent at %s: %s", path, strerror(errno));
 
     MPI_Comm_rank(MPI_COMM_WORLD, &dmr.rank);
-    agent_tell("{\"say\":\"hello\",\"version\":%d,\"jobId\":%d,\"stepId\":%d,\"world\":%d,\"rank\":%d}",
-               PROTOCOL_VERSION, integer_variable("SLURM_JOBID", 0, -1), integer_variable("SLURM_STEP_ID", 0, -1),
-               world, dmr.rank);
+    char *name = json_string(world);
+    agent_tell("{\"say\":\"hello\",\"version\":%d,\"namespace\":%s,\"rank\":%d}", PROTOCOL_VERSION, name, dmr.rank);
+    free(name);
 }
 
 void agent_disconnect(void) {
     close(channel);
     channel = -1;
-}
-
-char *json_strings(int count, char *const strings[]) {
-    char *json;
-    size_t size;
-    FILE *stream = open_memstream(&json, &size);
-    if (!stream)
-        die("out of memory");
-    fputc('[', stream);
-    for (int i = 0; i < count; i++) {
-        fputs(i ? ",\"" : "\"", stream);
-        for (const unsigned char *c = (const unsigned char *)strings[i]; *c; c++)
-            fprintf(stream, *c < ' ' || *c == '"' || *c == '\\' ? "\\u%04x" : "%c", *c);
-        fputc('"', stream);
-    }
-    fputc(']', stream);
-    if (fclose(stream) != 0)
-        die("out of memory");
-    return json;
 }

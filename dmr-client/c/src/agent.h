@@ -25,6 +25,3 @@ Answer agent_ask_together(const char *message);
 
 /** Whether the agent has said, since this last gave true, that asking again would get another answer. Never blocks. */
 bool agent_has_news(void);
-
-/** A JSON array of the strings, for the caller to free. */
-char *json_strings(int count, char *const strings[]);

@@ -8,6 +8,7 @@
 #include "check.h"
 #include "data_file.h"
 #include "efficiency.h"
+#include "json.h"
 #include "merge.h"
 #include "registry.h"
 #include "settings.h"
@@ -28,9 +29,9 @@ static void await_turn(char port[MPI_MAX_PORT_NAME]) {
     agent_connect();
     if (port && dmr.rank == 0)
         MPI_Open_port(MPI_INFO_NULL, port);
-    char *ports = json_strings(port && dmr.rank == 0, &port);
-    agent_tell("{\"say\":\"ready\",\"ports\":%s,\"data\":\"%" PRIx64 "\"}", ports, registry_fingerprint());
-    free(ports);
+    char *name = json_string(port ? port : "");
+    agent_tell("{\"say\":\"ready\",\"port\":%s,\"data\":\"%" PRIx64 "\"}", name, registry_fingerprint());
+    free(name);
     enter_world(agent_await().world);
 }
 

@@ -3,6 +3,7 @@
 #include "analytics.h"
 #include "efficiency.h"
 #include "handover.h"
+#include "json.h"
 #include "merge.h"
 #include "settings.h"
 
