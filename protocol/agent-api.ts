@@ -73,8 +73,11 @@ export interface ControllerApi {
 
   /** From its first proposal on, a job is malleable and owns its nodes whole. One transaction is open at a time. */
   proposeResize(params: JobRun & { wish: ResizeWish }): ResizeAnswer;
-  /** The reserved nodes become the job's, and `release`, which never holds the lead, becomes free. */
-  commitResize(params: JobRun & { release: string[] }): void;
+  /**
+   * The reserved nodes become the job's, and `release`, which never holds the lead, becomes free.
+   * By default that is the last nodes, down to the size that was offered. Like a proposal, it is safe to repeat.
+   */
+  commitResize(params: JobRun & { release?: string[] }): void;
   abortResize(params: JobRun & { why: string }): void;
   /** The job's malleable program has ended: drops its wish, and aborts an open transaction. */
   withdrawResize(params: JobRun): void;

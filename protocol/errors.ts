@@ -12,6 +12,7 @@ export const errorCatalogue = {
   JOB_NOT_SUSPENDED: { http: 409, slurm: "Job is not suspended" },
   DISABLED: { http: 409, slurm: "Requested operation is presently disabled" },
   TOO_LARGE: { http: 413, slurm: "Request is too large" },
+  TOO_MANY_STREAMS: { http: 429, slurm: "Resource temporarily unavailable" },
   TOO_MANY_CPUS: { http: 422, slurm: "Requested node configuration is not available" },
   TOO_MUCH_MEMORY: { http: 422, slurm: "Requested node configuration is not available" },
   NODE_CONFIG_UNAVAILABLE: { http: 422, slurm: "Requested node configuration is not available" },

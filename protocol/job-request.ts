@@ -22,6 +22,11 @@ export const JobRequest = Type.Object(
     env: Type.Optional(Type.Record(Type.String(), cString, { description: "Environment variables" })),
     inheritEnv: flag("Whether env is added to the instance's environment, or stands alone. Default: true"),
     umask: Type.Optional(Type.Integer({ minimum: 0, maximum: 0o777 })),
+    limits: Type.Optional(
+      Type.Record(Type.String(), Type.Integer({ minimum: -1 }), {
+        description: "Soft resource limits, by names such as NOFILE and STACK; -1 is unlimited",
+      }),
+    ),
     submitDir: text("The submitter's directory. Default: cwd"),
     submitHost: text("The submitter's host"),
 

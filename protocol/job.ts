@@ -97,7 +97,7 @@ export interface JobView {
   usage: Usage | null;
   /** Why the job could not run or was ended, in one line. */
   message: string | null;
-  request: Omit<JobRequest, "script" | "env">;
+  request: Omit<JobRequest, "script" | "env" | "limits">;
 }
 
 /** One entry of a job's history. */

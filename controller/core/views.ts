@@ -67,7 +67,8 @@ function reasonOf(cluster: Cluster, job: Job): string {
 }
 
 export function jobView(cluster: Cluster, job: Job, owner: Pick<JobView, "user" | "uid">): JobView {
-  const { id, name, batch, request, submitTime, restarts, resizes, state } = job;
+  const { id, name, batch, submitTime, restarts, resizes, state } = job;
+  const { limits: _, ...request } = job.request;
   const attempt = attemptOf(job);
   const meter = attempt && readMeter(attempt, cluster.now);
   const outcome = state.kind === "ended" ? state.outcome : null;

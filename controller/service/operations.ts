@@ -64,8 +64,8 @@ export function clientOperations(service: Service, clientGone?: Promise<void>): 
       const job = jobById(service, id);
       return { script: store.payload(submissionId(job)).script, scriptEncoding: job.request.scriptEncoding };
     },
-    awaitStart: ({ id }) => awaitStart(service, id),
-    awaitEnd: ({ id }) => awaitEnd(service, id),
+    awaitStart: ({ id }) => awaitStart(service, { id }),
+    awaitEnd: ({ id }) => awaitEnd(service, { id }),
     locateJob: ({ id }) => engine.commit().then(() => locateJob(service, id)),
     releaseAllocation: ({ id, exit }) => engine.change((cluster) => releaseAllocation(cluster, id, exit)),
     cancelJob: ({ ref }) => engine.change((cluster) => cancel(cluster, ref)),

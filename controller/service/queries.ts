@@ -1,6 +1,6 @@
 // Questions about jobs and steps. Jobs that have ended are read from the store.
 import type { JobFilter } from "../../protocol/client-api.ts";
-import { hasEnded, type JobId, type JobView, type NodeShare, type StepView } from "../../protocol/job.ts";
+import { hasEnded, type JobId, type JobRef, type JobView, type NodeShare, type StepView } from "../../protocol/job.ts";
 import type { Selection } from "../core/model/dependency.ts";
 import { Groups } from "../core/model/groups.ts";
 import { intersection, lowest, sizeOf, union } from "../core/model/index-set.ts";
@@ -54,6 +54,14 @@ export async function listJobs(service: Service, filter: JobFilter): Promise<Job
     if (view && overlap(partitions, view.partition.split(",")) && overlap(nodes, view.nodes)) views.push(view);
   }
   return views;
+}
+
+/** A bare array id gives the entry that has that id: the tasks that still wait, or else the last to start. */
+export async function jobByRef(service: Service, ref: JobRef): Promise<JobView> {
+  if (ref.tasks === undefined) return service.engine.commit().then(() => viewOf(service, jobById(service, ref.id)));
+  const [job] = await listJobs(service, { refs: [ref] });
+  if (!job) throw unknownJob(ref);
+  return job;
 }
 
 function stepsOf(service: Service, job: JobView): StepView[] {

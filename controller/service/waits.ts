@@ -1,17 +1,20 @@
 // The operations that answer when something has happened.
 import type { ClientApi } from "../../protocol/client-api.ts";
-import { type JobId, type JobView, shellStatus } from "../../protocol/job.ts";
+import { type JobRef, type JobView, shellStatus } from "../../protocol/job.ts";
 import type { ResultOf } from "../../protocol/link/link.ts";
 import type { Job } from "../core/model/job.ts";
-import { activeJobs } from "../core/model/registry.ts";
-import { jobById } from "./queries.ts";
+import { activeJobs, selectionOf, unknownJob } from "../core/model/registry.ts";
+import { jobById, jobByRef } from "./queries.ts";
 import { type Service, viewOf } from "./service.ts";
 
 const MAX_LISTED = 100;
 
-export async function awaitStart(service: Service, id: JobId, abort?: AbortSignal): Promise<JobView> {
-  await service.engine.until(`job ${id}`, () => jobById(service, id).state.kind !== "pending", abort);
-  return viewOf(service, jobById(service, id));
+export async function awaitStart(service: Service, ref: JobRef, abort?: AbortSignal): Promise<JobView> {
+  const { engine } = service;
+  const selection = selectionOf(ref);
+  const waits = (): boolean => activeJobs(engine.cluster, selection).next().value?.state.kind === "pending";
+  await engine.until(`job ${ref.id}`, () => !waits(), abort);
+  return jobByRef(service, ref);
 }
 
 function badness({ state }: Job): number {
@@ -19,13 +22,16 @@ function badness({ state }: Job): number {
   return 2 * shellStatus(state.outcome.exit) + Number(state.outcome.state !== "COMPLETED");
 }
 
-export async function awaitEnd(service: Service, id: JobId, abort?: AbortSignal): Promise<JobView> {
+export async function awaitEnd(service: Service, ref: JobRef, abort?: AbortSignal): Promise<JobView> {
   const { engine } = service;
-  const selection = { id, tasks: null };
-  jobById(service, id);
-  await engine.until(`job ${id}`, () => activeJobs(engine.cluster, selection).next().done === true, abort);
-  const worst = engine.store.endedJobs(selection).reduce((a, b) => (badness(b) > badness(a) ? b : a));
-  return viewOf(service, worst);
+  const selection = selectionOf(ref);
+  await engine.until(`job ${ref.id}`, () => activeJobs(engine.cluster, selection).next().done === true, abort);
+  const ended = engine.store.endedJobs(selection);
+  if (ended.length === 0) throw unknownJob(ref);
+  return viewOf(
+    service,
+    ended.reduce((a, b) => (badness(b) > badness(a) ? b : a)),
+  );
 }
 
 export function awaitNodes({ engine, agents }: Service): Promise<void> {

@@ -22,6 +22,7 @@ export function startJob(cluster: Cluster, { job: entry, demand, slots }: Start)
     warned: false,
     malleable: null,
     resize: null,
+    committed: false,
   };
   book(cluster, run.shares);
   setState(cluster, job, { kind: "running", run });

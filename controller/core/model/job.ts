@@ -76,6 +76,8 @@ export interface Run extends Attempt {
   warned: boolean;
   malleable: Malleability | null;
   resize: OpenResize | null;
+  /** The latest proposal was committed, so a commit now is only a repeat of that. */
+  committed: boolean;
 }
 
 export interface Outcome {

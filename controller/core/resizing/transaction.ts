@@ -17,12 +17,15 @@ function runningJob(cluster: Cluster, id: JobRun): { job: Job; run: Run } {
   throw new Failure("RESIZE_REFUSED", `job ${id.jobId} is not running, so it cannot resize`);
 }
 
+/** While a transaction is open, it gives that offer again. */
 export function proposeResize(cluster: Cluster, id: JobRun, wish: ResizeWish): ResizeAnswer {
   const { job, run } = runningJob(cluster, id);
   if ("min" in wish && wish.min > wish.max) {
     throw new Failure("INVALID_INPUT", `the policy's minimum, ${wish.min}, is above its maximum, ${wish.max}`);
   }
-  if (run.resize) throw new Failure("RESIZE_REFUSED", `job ${job.id} is already resizing; commit or abort that first`);
+  if (run.resize)
+    return { kind: "resize", nodes: run.resize.nodes, added: run.resize.reserved, cause: run.resize.cause };
+  run.committed = false;
   if (!run.malleable) {
     cluster.outside.saveJob(job);
     cluster.passDue = true;
@@ -72,11 +75,13 @@ export function changeSize(cluster: Cluster, job: Job, run: Run, shares: NodeSha
   });
 }
 
-export function commitResize(cluster: Cluster, id: JobRun, release: string[]): void {
+export function commitResize(cluster: Cluster, id: JobRun, named?: string[]): void {
   const { job, run } = runningJob(cluster, id);
+  if (run.committed) return;
   if (!run.resize) throw new Failure("RESIZE_REFUSED", `job ${job.id} has no resize to commit; propose one first`);
   const { cause, nodes } = run.resize;
   const usable = usableShares(run);
+  const release = named ?? nodeNames(usable.slice(nodes));
   const stranger = release.find((name) => name === leadOf(run) || !nodeNames(usable).includes(name));
   if (stranger !== undefined) {
     throw new Failure(
@@ -87,6 +92,7 @@ export function commitResize(cluster: Cluster, id: JobRun, release: string[]): v
   const order = run.malleable?.order;
   if (order?.nodes === nodes) order.reached = true;
   const shares = usable.filter((share) => !release.includes(share.node));
+  run.committed = true;
   changeSize(cluster, job, run, shares, cause);
 }
 

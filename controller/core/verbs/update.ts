@@ -6,6 +6,7 @@ import { watchTime } from "../lifecycle/time.ts";
 import { type Cluster, post } from "../model/cluster.ts";
 import { parseDependency } from "../model/dependency.ts";
 import { type Job, type JobSpec, priorityOf, type Run, submissionId } from "../model/job.ts";
+import { overlay } from "../model/overlay.ts";
 import { targetJobs, unqueue } from "../model/registry.ts";
 import { resizeByUpdate } from "../resizing/update-size.ts";
 import { checkRequest } from "../scheduling/admission.ts";
@@ -19,17 +20,9 @@ const notes: Field[] = ["name", "comment", "account", "qos", "wckey", "mailUser"
 const sizes: Field[] = ["nodes", "maxNodes", "nodeList"];
 const whileRunning: Field[] = [...notes, ...sizes, "timeLimitSeconds", "requeue", "nice", "priority", "arrayThrottle"];
 const fixed: Field[] = ["array", "scriptEncoding", "inheritEnv"];
-const memories: Field[] = ["memoryMb", "memoryPerCpuMb", "memoryPerGpuMb"];
 
-/** A new node count replaces a range, and one kind of memory request replaces another. */
 function changedRequest(request: JobSpec, { priority: _, arrayThrottle: __, ...changes }: JobChanges): JobSpec {
-  const replaced = [
-    ...(changes.nodes ? ["maxNodes"] : []),
-    ...(memories.some((each) => each in changes) ? memories : []),
-  ];
-  const kept = Object.entries(request).filter(([field]) => !replaced.includes(field));
-  const merged = Object.entries({ ...Object.fromEntries(kept), ...changes, cwd: changes.cwd ?? request.cwd });
-  return Object.fromEntries(merged.filter(([, value]) => value !== null)) as JobSpec;
+  return overlay(request, { ...changes, cwd: changes.cwd ?? request.cwd });
 }
 
 function applyCommon(cluster: Cluster, job: Job, changes: JobChanges): void {
