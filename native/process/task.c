@@ -12,6 +12,7 @@
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 enum { MAX_CPUS = 8192 };
@@ -36,6 +37,16 @@ static void set_limit(const char *text) {
     limit.rlim_cur = wanted < limit.rlim_max ? wanted : limit.rlim_max;
     if (setrlimit(resource, &limit) < 0)
         fail("setrlimit", text);
+}
+
+static void reset_signals(void) {
+    // posix_spawn leaves the C library's own signals ignored, and sigaction refuses to touch them.
+    static const unsigned long default_action[8];
+    for (int signal = __SIGRTMIN; signal < SIGRTMIN; signal++)
+        syscall(SYS_rt_sigaction, signal, default_action, NULL, (_NSIG - 1) / 8);
+    sigset_t none;
+    sigemptyset(&none);
+    sigprocmask(SIG_SETMASK, &none, NULL);
 }
 
 // Like a shell, runs a file that has no #! line as a shell script. `argv` has a free slot before its first.
@@ -107,9 +118,7 @@ static _Noreturn void become_task(int spec_fd) {
     if (CPU_COUNT_S(cpus_size, cpus) > 0 && sched_setaffinity(0, cpus_size, cpus) < 0)
         fail("sched_setaffinity", "the task's CPUs");
 
-    sigset_t none;
-    sigemptyset(&none);
-    sigprocmask(SIG_SETMASK, &none, NULL);
+    reset_signals();
     execute(program, argv + 1, env);
 }
 

@@ -1,120 +1,128 @@
 // One task's standard input, output and error.
 import { closeSync, writeSync } from "node:fs";
+import type { FileHandle } from "node:fs/promises";
 import { Socket } from "node:net";
-import { ReadStream } from "node:tty";
+import type { Readable } from "node:stream";
 import { system } from "../../native/process/system.ts";
 import { expandFilePattern } from "../../protocol/file-pattern.ts";
 import type { TaskLaunch, TasksLaunch } from "../peer-api.ts";
 import { NULL_FD, type TaskFiles } from "./files.ts";
 import { LineCutter } from "./lines.ts";
-import { pump } from "./pump.ts";
+import { Terminal } from "./terminal.ts";
 
 type Stream = "stdout" | "stderr";
+type Sink = (bytes: Uint8Array) => Promise<unknown>;
 
-export interface StdioOptions {
-  launch: TasksLaunch;
-  task: TaskLaunch;
-  node: string;
-  files: TaskFiles;
-  /** Delivers output to the step's client. */
-  send(stream: Stream, bytes: Uint8Array): Promise<unknown>;
-}
+/** Delivers output to the step's client. */
+export type Send = (stream: Stream, bytes: Uint8Array) => Promise<unknown>;
+export type OpenFiles = Record<"stdin" | Stream, FileHandle | undefined>;
 
-export interface TaskStdio {
-  fds: [stdin: number, stdout: number, stderr: number];
-  isTerminal: boolean;
-  writeNotice(text: string): void;
-  /** Closes our copies of the task's ends, once it has its own. */
-  handOver(): void;
-  /** No bytes mark the end of the input. */
-  writeInput(bytes: Uint8Array): Promise<void>;
-  resizeTerminal(rows: number, columns: number): void;
-  /** For when the task is gone: waits until its output is delivered. */
-  finish(): Promise<void>;
-}
-
-const END_OF_TERMINAL_INPUT = Uint8Array.of(4);
-
-export async function openTaskStdio({ launch, task, node, files, send }: StdioOptions): Promise<TaskStdio> {
-  const { io, world } = launch;
-  const pathOf = (pattern: string): string =>
-    expandFilePattern(pattern, task.cwd, {
-      ...launch.patternValues,
-      node,
-      nodeIndex: Number(launch.env.SLURM_NODEID),
-      task: task.rank,
-    });
-  const openOutput = (stream: Stream, spec = io[stream]) =>
+export async function openFiles(
+  launch: TasksLaunch,
+  task: TaskLaunch,
+  node: string,
+  files: TaskFiles,
+): Promise<OpenFiles> {
+  const { io, patternValues, env } = launch;
+  const values = { ...patternValues, node, nodeIndex: Number(env.SLURM_NODEID), task: task.rank };
+  const pathOf = (pattern: string): string => expandFilePattern(pattern, task.cwd, values);
+  const output = (stream: Stream, spec = io[stream]): Promise<FileHandle> | undefined =>
     spec.kind === "file" ? files.output(pathOf(spec.pattern), spec.append, stream) : undefined;
-  // Files come first: if one cannot be opened, there is no pipe to clean up.
-  const [inputFile, stdoutFile, stderrFile] = await Promise.all([
-    io.stdin.kind === "file" ? files.input(pathOf(io.stdin.pattern)) : undefined,
-    openOutput("stdout"),
-    openOutput("stderr"),
-  ]);
+  const input = io.stdin.kind === "file" ? files.input(pathOf(io.stdin.pattern)) : undefined;
+  const [stdin, stdout, stderr] = await Promise.all([input, output("stdout"), output("stderr")]);
+  return { stdin, stdout, stderr };
+}
 
-  const label = io.label ? `${String(task.rank).padStart(String(world.hosts.length - 1).length)}: ` : "";
-  const taskEnds: number[] = [];
-  const pumps: Promise<void>[] = [];
-  let input: Socket | undefined;
-  let terminal: number | undefined;
+/** Reads no more until each piece is delivered, so a slow reader slows the task and fills no memory. */
+async function pump(source: Readable, cutter: LineCutter, sink: Sink): Promise<void> {
+  const deliver = (bytes: Buffer): unknown => bytes.length > 0 && sink(bytes);
+  try {
+    for await (const chunk of source) await deliver(cutter.push(chunk));
+    await deliver(cutter.end());
+  } catch {
+    // The sink failed. That closed the source, so the task's next write fails too.
+  }
+}
 
-  function outputFd(stream: Stream, file: typeof stdoutFile): number {
+export class TaskStdio {
+  readonly fds: [stdin: number, stdout: number, stderr: number];
+  /** The terminal that the task reads from, if it has one. */
+  readonly console: Terminal | undefined;
+  private readonly launch: TasksLaunch;
+  private readonly rank: number;
+  private readonly taskEnds: number[] = [];
+  private readonly pumps: Promise<void>[] = [];
+  private terminal: Terminal | undefined;
+  private input: Socket | undefined;
+
+  constructor(launch: TasksLaunch, rank: number, files: OpenFiles, send: Send) {
+    this.launch = launch;
+    this.rank = rank;
+    const size = rank === 0 ? launch.io.terminal : undefined;
+    if (size) {
+      this.console = this.terminal = new Terminal(false);
+      this.console.resize(size.rows, size.columns);
+      this.pumps.push(pump(this.console.output, new LineCutter("", false), (bytes) => send("stdout", bytes)));
+      this.fds = [this.console.slave, this.console.slave, this.console.slave];
+    } else {
+      this.fds = [
+        this.openInput(files.stdin),
+        this.openOutput("stdout", files.stdout, send),
+        this.openOutput("stderr", files.stderr, send),
+      ];
+    }
+  }
+
+  writeNotice(text: string): void {
+    writeSync(this.fds[2], `${text}\n`);
+  }
+
+  /** Closes our copies of the task's ends, once it has its own. */
+  handOver(): void {
+    for (const fd of this.taskEnds) closeSync(fd);
+  }
+
+  /** No bytes mark the end of the input. */
+  async writeInput(bytes: Uint8Array): Promise<void> {
+    const { input } = this;
+    if (!input?.writable) await this.console?.write(bytes);
+    else if (bytes.length === 0) input.destroy();
+    else await new Promise((resolve) => input.write(bytes, resolve));
+  }
+
+  /** For when the task is gone: waits until its output is delivered. */
+  async finish(): Promise<void> {
+    this.input?.destroy();
+    this.terminal?.close();
+    await Promise.all(this.pumps);
+  }
+
+  private openInput(file: FileHandle | undefined): number {
+    const { stdin } = this.launch.io;
+    if (stdin.kind !== "client" || (stdin.task ?? this.rank) !== this.rank) return file?.fd ?? NULL_FD;
+    const [theirs, ours] = system.openPipe();
+    this.input = new Socket({ fd: ours, readable: false }).on("error", () => {}); // A task need not read its input.
+    this.taskEnds.push(theirs);
+    return theirs;
+  }
+
+  private openOutput(stream: Stream, file: FileHandle | undefined, send: Send): number {
+    const { io, world } = this.launch;
     if (io[stream].kind === "none") return NULL_FD;
+    const label = io.label ? `${String(this.rank).padStart(String(world.hosts.length - 1).length)}: ` : "";
     const throughTerminal = stream === "stdout" && io.unbuffered;
     if (file && !label && !throughTerminal) return file.fd;
-    const [ours, theirs] = throughTerminal ? system.openTerminal(true) : system.openPipe();
-    const source = throughTerminal ? new ReadStream(ours) : new Socket({ fd: ours, writable: false });
+
     const cutter = new LineCutter(label, !io.unbuffered && world.hosts.length > 1);
-    pumps.push(pump(source, cutter, (bytes) => (file ? file.appendFile(bytes) : send(stream, bytes))));
-    taskEnds.push(theirs);
+    const sink: Sink = (bytes) => (file ? file.appendFile(bytes) : send(stream, bytes));
+    if (throughTerminal) {
+      this.terminal = new Terminal(true);
+      this.pumps.push(pump(this.terminal.output, cutter, sink));
+      return this.terminal.slave;
+    }
+    const [ours, theirs] = system.openPipe();
+    this.pumps.push(pump(new Socket({ fd: ours, writable: false }), cutter, sink));
+    this.taskEnds.push(theirs);
     return theirs;
   }
-
-  function inputFd(): number {
-    if (io.stdin.kind !== "client" || (io.stdin.task ?? task.rank) !== task.rank) return inputFile?.fd ?? NULL_FD;
-    const [theirs, ours] = system.openPipe();
-    input = new Socket({ fd: ours, readable: false });
-    taskEnds.push(theirs);
-    return theirs;
-  }
-
-  function terminalFds({ rows, columns }: { rows: number; columns: number }): TaskStdio["fds"] {
-    const [master, slave] = system.openTerminal(false);
-    system.resizeTerminal(master, rows, columns);
-    terminal = master;
-    input = new ReadStream(master);
-    pumps.push(pump(input, new LineCutter("", false), (bytes) => send("stdout", bytes)));
-    taskEnds.push(slave);
-    return [slave, slave, slave];
-  }
-
-  const fds: TaskStdio["fds"] =
-    io.terminal && task.rank === 0
-      ? terminalFds(io.terminal)
-      : [inputFd(), outputFd("stdout", stdoutFile), outputFd("stderr", stderrFile)];
-  input?.on("error", () => {}); // A task need not read its input.
-
-  return {
-    fds,
-    isTerminal: terminal !== undefined,
-    writeNotice: (text) => void writeSync(fds[2], `${text}\n`),
-    handOver() {
-      for (const fd of taskEnds) closeSync(fd);
-    },
-    writeInput: (bytes) =>
-      new Promise((resolve) => {
-        if (!input?.writable) resolve();
-        else if (bytes.length > 0) input.write(bytes, () => resolve());
-        else if (terminal !== undefined) input.write(END_OF_TERMINAL_INPUT, () => resolve());
-        else resolve(void input.destroy());
-      }),
-    resizeTerminal(rows, columns) {
-      if (terminal !== undefined && !input?.destroyed) system.resizeTerminal(terminal, rows, columns);
-    },
-    async finish() {
-      await Promise.all(pumps);
-      input?.destroy();
-    },
-  };
 }

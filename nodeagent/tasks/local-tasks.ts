@@ -10,7 +10,7 @@ import { confinement, gpuVariables, type Node, realCpus } from "../node.ts";
 import { NOTICE_PREFIX } from "../notices.ts";
 import type { LeadApi, TaskLaunch, TaskStage, TasksLaunch } from "../peer-api.ts";
 import { TaskFiles } from "../stdio/files.ts";
-import { openTaskStdio, type TaskStdio } from "../stdio/task-stdio.ts";
+import { openFiles, type Send, TaskStdio } from "../stdio/task-stdio.ts";
 import { chooseDirectory, describeErrno, findProgram } from "./program.ts";
 import { NO_USAGE } from "./usage.ts";
 
@@ -63,7 +63,7 @@ export class LocalTasks {
   }
 
   resizeTerminal(rows: number, columns: number): void {
-    for (const { stdio } of this.running) stdio.resizeTerminal(rows, columns);
+    for (const { stdio } of this.running) stdio.console?.resize(rows, columns);
   }
 
   private affinity(task: TaskLaunch, localId: number): number[] {
@@ -84,13 +84,9 @@ export class LocalTasks {
       ...gpuVariables(node, task.gpus),
       ...extraVariables(task.rank),
     };
-    const stdio = await openTaskStdio({
-      launch,
-      task,
-      node: node.name,
-      files: this.files,
-      send: (stream, bytes) => this.lead.call("taskOutput", { namespace, stream, bytes }),
-    });
+    const files = await openFiles(launch, task, node.name, this.files);
+    const send: Send = (stream, bytes) => this.lead.call("taskOutput", { namespace, stream, bytes });
+    const stdio = new TaskStdio(launch, task.rank, files, send);
     try {
       if (warning) stdio.writeNotice(warning);
       const process = startProcess({
@@ -103,13 +99,16 @@ export class LocalTasks {
         cpus: this.affinity(task, localId),
         limits: numberedLimits(launch.limits),
         stdio: stdio.fds,
-        ownsTerminal: stdio.isTerminal,
+        ownsTerminal: stdio.console !== undefined,
         messagePrefix: NOTICE_PREFIX,
       });
       const started = { process, stdio };
       this.running.add(started);
       if (this.killed) process.killAll();
       return started;
+    } catch (error) {
+      void stdio.finish();
+      throw error;
     } finally {
       stdio.handOver();
     }
