@@ -9,7 +9,7 @@ export interface Exported {
 
 /** Slurm's own variables always pass. A value in quotes may hold commas. */
 export function exportedEnvironment(list: string | undefined, env: Environment): Exported {
-  const entries = (list || "ALL").match(/(?:"[^"]*"|'[^']*'|[^,])+/g) ?? [];
+  const entries: string[] = (list || "ALL").match(/(?:"[^"]*"|'[^']*'|[^,])+/g) ?? [];
   const whole = entries.some((entry) => entry.toUpperCase() === "ALL");
   const kept = Object.entries(env).filter(([name]) => whole || /^SLURM(4DMR)?_/.test(name) || entries.includes(name));
   for (const entry of entries) {
