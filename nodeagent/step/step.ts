@@ -1,16 +1,15 @@
 // A running step: its worlds, its client, and how it ends.
 import { constants } from "node:os";
-import type { Proc } from "../../native/pmix/server.ts";
-import { Failure, messageOf } from "../../protocol/errors.ts";
+import { Failure } from "../../protocol/errors.ts";
 import { type EndState, type ExitStatus, shellStatus, type Usage } from "../../protocol/job.ts";
 import type { Caller } from "../../protocol/link/link.ts";
 import type { StepClientApi, StepRequest } from "../../protocol/step-api.ts";
 import { deferred } from "../deferred.ts";
 import type { LedJob } from "../job/led-job.ts";
-import type { PluginStep, SpawnedApp } from "../launch/plugin.ts";
+import type { PluginStep } from "../launch/plugin.ts";
 import { cancelNotice, NOTICE_PREFIX } from "../notices.ts";
 import { addUsage, NO_USAGE } from "../tasks/usage.ts";
-import { layOutSpawn } from "./spawn-layout.ts";
+import { spawnWorld } from "./spawn.ts";
 import { World, type WorldOptions, type WorldOwner } from "./world.ts";
 import { describeWorld, type WorldSpec } from "./world-launch.ts";
 
@@ -115,7 +114,7 @@ export class Step {
 
   /** The node of every task that has not exited. */
   liveHosts(): string[] {
-    return [...this.worlds].flatMap((world) => world.tasks().flatMap(({ node, exit }) => (exit ? [] : node)));
+    return [...this.worlds].flatMap((world) => world.liveHosts());
   }
 
   private terminate(): void {
@@ -133,7 +132,7 @@ export class Step {
     return {
       // Output that nobody reads any longer is dropped: the tasks may be using their last seconds to save their work.
       output: (stream, bytes) => this.client.call("stepOutput", { stream, bytes }).catch(() => {}),
-      spawn: (parent, apps) => this.spawn(parent, apps),
+      spawn: (parent, apps) => spawnWorld(this, parent, apps),
       fault: ({ exit, notice }) => this.fail(exit, notice),
       taskExited: (exit) => this.taskExited(exit),
       taskFailed: (status) => this.client.notify("taskFailed", status),
@@ -148,29 +147,6 @@ export class Step {
     if (!this.worstExit && waitSeconds) this.after(waitSeconds, () => this.kill());
     if (!this.worstExit || shellStatus(exit) > shellStatus(this.worstExit)) this.worstExit = exit;
     if (killOnBadExit && shellStatus(exit) !== 0 && !this.stopping) this.terminate();
-  }
-
-  private async spawn(parent: Proc, spawned: SpawnedApp[]): Promise<string> {
-    try {
-      const { overcommit } = this.request.geometry;
-      const wanted = spawned.map((app) => ({ ...app, oversubscribe: app.oversubscribe || (overcommit ?? false) }));
-      const placed = layOutSpawn(wanted, this.job.facts.shares, this.job.liveHosts());
-      let rank = 0;
-      const apps = spawned.map(({ argv, cwd, env }, index) => ({
-        argv,
-        cwd,
-        env,
-        ranks: placed[index]?.map(() => rank++),
-      }));
-      const world = this.startWorld({ hosts: placed.flat(), apps, parent }, { tentative: true });
-      const unstarted = await world.launched.started;
-      if (unstarted) throw new Error(unstarted);
-      world.adopt();
-      return world.namespace;
-    } catch (error) {
-      this.notice(`${NOTICE_PREFIX}cannot spawn: ${messageOf(error)}`);
-      throw error;
-    }
   }
 
   private finish(): void {

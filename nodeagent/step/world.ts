@@ -78,6 +78,10 @@ export class World {
     return this.hosts.map((node, task) => ({ task, node, exit: this.exits[task] ?? null }));
   }
 
+  liveHosts(): string[] {
+    return this.hosts.filter((_, rank) => !this.exits[rank]);
+  }
+
   private events(): WorldEvents {
     return {
       output: (stream, bytes) => this.output.write(stream, bytes),

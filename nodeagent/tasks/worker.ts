@@ -6,6 +6,7 @@ import type { Link } from "../../protocol/link/link.ts";
 import type { Node } from "../node.ts";
 import type { LeadApi, TasksLaunch, WorkerApi } from "../peer-api.ts";
 import { NodeHost } from "../pmix/node-host.ts";
+import { taskDefaults } from "../pmix/open-mpi.ts";
 import { LocalTasks } from "./local-tasks.ts";
 
 export class Worker {
@@ -62,7 +63,8 @@ export class Worker {
     const usesPmix = launch.mpi === "pmix" || (launch.mpi === undefined && hasPmixServer());
     const pmixVariables = usesPmix ? this.pmix.prepare(launch, lead) : undefined;
     const tasks = new LocalTasks(this.node, lead, launch, (rank) => ({
-      ...pmixVariables?.get(rank),
+      // Without our PMIx the task may still be mpirun's daemon, whose ranks need this node's settings.
+      ...(pmixVariables?.get(rank) ?? taskDefaults(this.node, launch.env, 0, this.node.sharedMemory)),
       ...(launch.malleable ? this.malleableVariables : {}),
     }));
     this.worlds.set(launch.world.namespace, tasks);
