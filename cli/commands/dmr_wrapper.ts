@@ -30,9 +30,17 @@ function ownJobId(env: Environment): number {
 async function findJob(instance: Instance, id: number): Promise<{ lead: LinkAddress; nodes: JobNode[] }> {
   const controller = await connectController<ClientApi>(instance);
   try {
-    const [{ job, lead }, all] = await Promise.all([controller.call("locateJob", { id }), controller.call("listNodes", {})]);
+    const [{ job, lead }, all] = await Promise.all([
+      controller.call("locateJob", { id }),
+      controller.call("listNodes", {}),
+    ]);
     const machines = new Map(all.map(({ name, host }) => [name, host]));
-    const nodes = job.shares.map(({ node, tasks, cpus }) => ({ node, machine: machines.get(node) ?? node, tasks, cpus: cpus.length }));
+    const nodes = job.shares.map(({ node, tasks, cpus }) => ({
+      node,
+      machine: machines.get(node) ?? node,
+      tasks,
+      cpus: cpus.length,
+    }));
     return { lead, nodes };
   } finally {
     controller.close();
@@ -84,7 +92,13 @@ const dmrWrapper: Command = async (context) => {
       umask: context.umask,
       limits: context.limits(),
       geometry: { hosts, overcommit: true },
-      io: { stdin: { kind: "client", task: 0 }, stdout: { kind: "client" }, stderr: { kind: "client" }, unbuffered: true, label: launch.label },
+      io: {
+        stdin: { kind: "client", task: 0 },
+        stdout: { kind: "client" },
+        stderr: { kind: "client" },
+        unbuffered: true,
+        label: launch.label,
+      },
       cpuBinding: { kind: launch.bindToCores ? "cpus" : "none" },
       timeLimitSeconds: launch.timeoutSeconds,
       malleable: true,

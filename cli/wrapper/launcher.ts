@@ -54,19 +54,29 @@ function exportVariable([text = ""]: string[], { env }: Launch): Partial<Launch>
 
 function mapBy([policy = ""]: string[]): Partial<Launch> {
   const [known, perNode, oversubscribe] = /^(?:slot|ppr:(\d+):node|)(:oversubscribe)?$/i.exec(policy) ?? [];
-  if (!known) refuse(`--map-by ${policy} is not supported: a shrink needs each node's ranks to be consecutive; use slot`);
-  return { ...(perNode && { ranksPerNode: countIn(perNode, "--map-by ppr") }), ...(oversubscribe && { oversubscribe: true }) };
+  if (!known)
+    refuse(`--map-by ${policy} is not supported: a shrink needs each node's ranks to be consecutive; use slot`);
+  return {
+    ...(perNode && { ranksPerNode: countIn(perNode, "--map-by ppr") }),
+    ...(oversubscribe && { oversubscribe: true }),
+  };
 }
 
 function oneOf(name: string, value: string | undefined, allowed: string[]): string {
-  if (value === undefined || !allowed.includes(value)) refuse(`${name} ${value} is not supported; use ${allowed.join(" or ")}`);
+  if (value === undefined || !allowed.includes(value))
+    refuse(`${name} ${value} is not supported; use ${allowed.join(" or ")}`);
   return value;
 }
 
 export const launcherOptions: LauncherOption[] = [
-  option("host H", "HOST[:SLOTS],...", "the first world's nodes (default: the job's)", ([list = ""], { hostLists }) => ({
-    hostLists: [...hostLists, list],
-  })),
+  option(
+    "host H",
+    "HOST[:SLOTS],...",
+    "the first world's nodes (default: the job's)",
+    ([list = ""], { hostLists }) => ({
+      hostLists: [...hostLists, list],
+    }),
+  ),
   option("hostfile machinefile", "FILE", 'the same, from lines of "HOST slots=N"', ([hostFile]) => ({ hostFile })),
   option("rankfile rf", "FILE", 'the node of each rank, from lines of "rank N=HOST"', ([rankFile]) => ({ rankFile })),
   option("np n c", "N", "ranks in the first world (default: every slot)", ([text = ""]) => ({
@@ -96,7 +106,9 @@ export const launcherOptions: LauncherOption[] = [
 
 export function parseLaunch([launcher, ...words]: string[]): Launch {
   if (!LAUNCHER.test(basename(launcher ?? "")))
-    refuse(`${launcher ? `${launcher} is not` : "name"} a launcher: write dmr_wrapper mpirun|mpiexec|prterun [options] PROGRAM`);
+    refuse(
+      `${launcher ? `${launcher} is not` : "name"} a launcher: write dmr_wrapper mpirun|mpiexec|prterun [options] PROGRAM`,
+    );
   const launch: Launch = { argv: [], hostLists: [], oversubscribe: false, bindToCores: false, label: false, env: {} };
   while (words[0]?.startsWith("-")) {
     const word = words.shift() as string;

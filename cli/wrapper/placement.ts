@@ -25,7 +25,8 @@ export interface Surroundings {
 function candidates(host: string, { nodes, ownNode }: Surroundings): JobNode[] {
   const names = nodes.map(({ node }) => node);
   const relative = /^\+n(\d+)$/.exec(host)?.[1];
-  const name = host === "localhost" ? (ownNode ?? names[0]) : relative ? names[Number(relative)] : matchHost(host, names);
+  const name =
+    host === "localhost" ? (ownNode ?? names[0]) : relative ? names[Number(relative)] : matchHost(host, names);
   const found = nodes.filter(({ node, machine }) => (name ? node === name : matchHost(host, [machine])));
   return found.length > 0 ? found : refuse(`${host} is not one of this job's nodes, which are ${foldHostlist(names)}`);
 }
@@ -50,7 +51,8 @@ function fromRankFile(file: string, launch: Launch, surroundings: Surroundings):
   if (launch.ranksPerNode) refuse("a rank file already places every rank; drop it or the count for each node");
   const { hosts: named, binds } = parseRankFile(surroundings.readText(file), file);
   if (binds) surroundings.warn(`the slot= bindings in ${file} are not applied; --bind-to core binds every world`);
-  if (launch.ranks && launch.ranks > named.length) refuse(`${file} places only ${named.length} of ${launch.ranks} ranks`);
+  if (launch.ranks && launch.ranks > named.length)
+    refuse(`${file} places only ${named.length} of ${launch.ranks} ranks`);
   const hosts = named.slice(0, launch.ranks).map((host) => (candidates(host, surroundings)[0] as JobNode).node);
   const runs = hosts.filter((host, rank) => host !== hosts[rank - 1]);
   if (new Set(runs).size < runs.length) refuse(`${file}: a shrink needs each node's ranks to be consecutive`);
@@ -72,7 +74,9 @@ export function placeRanks(launch: Launch, surroundings: Surroundings): string[]
   const { hostLists, hostFile, rankFile, ranksPerNode } = launch;
   if (hostFile !== undefined && hostLists.length > 0) refuse("give either --host or --hostfile, not both");
   const entries =
-    hostFile === undefined ? hostLists.flatMap(parseHostList) : parseHostFile(surroundings.readText(hostFile), hostFile);
+    hostFile === undefined
+      ? hostLists.flatMap(parseHostList)
+      : parseHostFile(surroundings.readText(hostFile), hostFile);
   const named = slotsByNode(entries, surroundings);
   if (rankFile !== undefined) return fromRankFile(rankFile, launch, surroundings);
 

@@ -10,7 +10,15 @@ import { Backoff } from "./backoff.ts";
 import { Cohort, type Member, tell } from "./cohort.ts";
 import { Handover } from "./handover.ts";
 import { factsOf, hostsAfterShrink, type Layout, type Plan } from "./layout.ts";
-import { answerLine, type Check, type Mechanism, NEWS, type RankMessage, type RankRelayApi } from "./messages.ts";
+import {
+  answerLine,
+  type Check,
+  type Mechanism,
+  NEWS,
+  type RankMessage,
+  type RankRelayApi,
+  type Wish,
+} from "./messages.ts";
 import { ResizeRequest } from "./request.ts";
 
 export class MalleableProgram {
@@ -24,7 +32,7 @@ export class MalleableProgram {
   private request: ResizeRequest | undefined;
   private handover: Handover | undefined;
   /** Resolves when the controller and the nodes have caught up with the last request. It never rejects. */
-  private settled = Promise.resolve();
+  private settled: Promise<unknown> = Promise.resolve();
   private checkWaits = false;
   private ended = false;
 
@@ -34,7 +42,7 @@ export class MalleableProgram {
     this.layout = { hosts: first.hosts, expansions: [], resizes: 0, beganMs: -1 };
     const cohort = this.enlist(step.startWorld(first));
     this.members = cohort.members;
-    void cohort.ready.then(() => this.answer("go"));
+    void cohort.ready.then(() => this.begin());
   }
 
   hint(): void {
@@ -43,29 +51,25 @@ export class MalleableProgram {
   }
 
   hear(from: Member, relay: Caller<RankRelayApi>, message: RankMessage): void {
-    switch (message.say) {
-      case "ready":
-        return from.cohort.noteReady(from.rank, relay, message);
-      case "program":
-        this.argv = message.argv;
-        return;
-      case "check":
-        return this.check(message);
-      case "preview":
-        return tell([from], answerLine("go", factsOf({ ...this.layout, hosts: hostsAfterShrink(this.layout, message.wish) })));
-      case "cancel":
-        if (message.failure) this.request?.fail(message.failure);
-        else this.request?.cancel();
-        return this.conclude();
-      case "take":
-        return this.take();
-      case "connected":
-      case "release":
-      case "resumed":
-        return this.handover?.heard[message.say].resolve();
-      case "end":
-        return this.end();
-    }
+    if (message.say === "ready") from.cohort.noteReady(from.rank, relay, message);
+    else if (message.say === "program") this.argv = message.argv;
+    else if (message.say === "check") this.check(message);
+    else if (message.say === "preview") tell([from], this.previewLine(message.wish));
+    else if (message.say === "cancel") this.cancel(message.failure);
+    else if (message.say === "take") this.take();
+    else if (message.say === "end") this.end();
+    else this.handover?.heard[message.say].resolve();
+  }
+
+  /** With a first proposal the job counts as malleable, and so takes orders to resize. */
+  private begin(): void {
+    const { job } = this.step;
+    this.settleAfter(job.services.controller.call("proposeResize", { ...job.run, wish: { policy: "stay" } }));
+    this.answer("go");
+  }
+
+  private previewLine(wish: Wish): string {
+    return answerLine("go", factsOf({ ...this.layout, hosts: hostsAfterShrink(this.layout, wish) }));
   }
 
   private enlist(world: World): Cohort {
@@ -92,7 +96,10 @@ export class MalleableProgram {
 
   private check(check: Check): void {
     const explicit = check.wish.kind === "expand" || check.wish.kind === "shrink";
-    if (!this.request && !explicit && this.backoff.isWaiting) return this.answer("stay");
+    if (!this.request && !explicit && this.backoff.isWaiting) {
+      this.answer("stay");
+      return;
+    }
     this.checkWaits = true;
     if (!this.request) {
       const { layout } = this;
@@ -117,11 +124,21 @@ export class MalleableProgram {
     const { state, check } = this.request;
     if (state.kind === "asking" || (state.kind === "pending" && check.blocking)) return;
     this.checkWaits = false;
-    if (state.kind === "over") return this.conclude();
-    if (state.kind === "pending") return tell(this.members, answerLine("pending", state.next));
-    // What went on in the background is not part of the resize's time.
-    if (!check.blocking) state.grant.next.beganMs = Date.now();
-    tell(this.members, answerLine("go", factsOf(state.grant.next), check.mechanism));
+    if (state.kind === "over") {
+      this.conclude();
+    } else if (state.kind === "pending") {
+      tell(this.members, answerLine("pending", state.next));
+    } else {
+      // What went on in the background is not part of the resize's time.
+      if (!check.blocking) state.grant.next.beganMs = Date.now();
+      tell(this.members, answerLine("go", factsOf(state.grant.next), check.mechanism));
+    }
+  }
+
+  private cancel(failure: string | undefined): void {
+    if (failure) this.request?.fail(failure);
+    else this.request?.cancel();
+    this.conclude();
   }
 
   /** Tells the ranks that the request is over. */
@@ -134,7 +151,10 @@ export class MalleableProgram {
 
   private take(): void {
     const grant = this.request?.take();
-    if (!this.request || !grant) return this.conclude();
+    if (!this.request || !grant) {
+      this.conclude();
+      return;
+    }
     const { mechanism } = this.request.check;
     this.request = undefined;
     this.backoff.reset();
@@ -158,11 +178,15 @@ export class MalleableProgram {
       DMR_RECONFIG_TIME: (next.beganMs / 1000).toFixed(6),
       SLURM4DMR_ARRIVAL: mechanism,
     });
-    const spec = { hosts: hosts.slice(mechanism === "merge" ? this.members.length : 0), apps: [{ argv: this.argv }], env };
+    const spec = {
+      hosts: hosts.slice(mechanism === "merge" ? this.members.length : 0),
+      apps: [{ argv: this.argv }],
+      env,
+    };
     return this.enlist(this.step.startWorld(spec, { tentative: true, holdOutput: true }));
   }
 
-  private settleAfter(work: Promise<void>): void {
+  private settleAfter(work: Promise<unknown>): void {
     this.settled = work.catch((error) => {
       if (!this.step.isStopping) this.step.notice(`${NOTICE_PREFIX}the resize was not recorded: ${messageOf(error)}`);
     });

@@ -46,7 +46,7 @@ export class ResizeRequest {
   private newcomers: Cohort | undefined;
 
   /** It asks only once the `previous` resize has settled. */
-  constructor(owner: RequestOwner, check: Check, previous: Promise<void>) {
+  constructor(owner: RequestOwner, check: Check, previous: Promise<unknown>) {
     this.owner = owner;
     this.check = check;
     this.settled = previous
@@ -110,7 +110,8 @@ export class ResizeRequest {
 
     const { mechanism, startAhead } = this.check;
     const next = nextLayout(layout, plan.hosts, Date.now());
-    const startsNow = mechanism === "merge" ? plan.hosts.length > layout.hosts.length : mechanism !== "cr" || startAhead;
+    const startsNow =
+      mechanism === "merge" ? plan.hosts.length > layout.hosts.length : mechanism !== "cr" || startAhead;
     const port = startsNow ? await this.prepareRanks(plan, next) : "";
     clearTimeout(this.timer);
     const { transaction, newcomers } = this;
@@ -163,13 +164,17 @@ export class ResizeRequest {
     this.newcomers = cohort;
     this.become({ kind: "pending", next: factsOf(next) });
     const tooEarly = "before dmr_init; if they need the old world's files by then, set DMR_START_AHEAD=0";
-    const exited = cohort.world.gone.then(() => cohort.world.launched.started).then(() => `the new ranks ended ${tooEarly}`);
+    const exited = cohort.world.gone
+      .then(() => cohort.world.launched.started)
+      .then(() => `the new ranks ended ${tooEarly}`);
     void Promise.race([cohort.world.failed, exited]).then((why) => this.fail(why));
     this.limitTime((limit) => this.fail(`the new ranks were not ready within ${limit}`));
 
     const ready = await Promise.race([cohort.ready, this.closed.promise]);
     if (ready && this.check.mechanism !== "cr" && ready.data !== this.check.data)
-      throw new Error("the new ranks registered other data than the old ones; all must register the same, in one order");
+      throw new Error(
+        "the new ranks registered other data than the old ones; all must register the same, in one order",
+      );
     return ready?.port ?? "";
   }
 

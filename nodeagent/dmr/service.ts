@@ -1,11 +1,17 @@
-// Malleable steps: what libdmr talks to.
+// Malleable steps: what libdmr talks to. Every agent relays for its own ranks, and a job's lead decides.
+import { join } from "node:path";
 import type { JobRun } from "../../protocol/agent-api.ts";
-import type { ControllerLink } from "../controller-link.ts";
+import { Failure } from "../../protocol/errors.ts";
+import type { JobId } from "../../protocol/job.ts";
+import type { Link } from "../../protocol/link/link.ts";
 import type { Node } from "../node.ts";
 import type { Peers } from "../peers.ts";
 import type { Step } from "../step/step.ts";
 import type { WorldSpec } from "../step/world-launch.ts";
 import type { Worker } from "../tasks/worker.ts";
+import { fatalLine, type RankLeadApi, type RankRelayApi } from "./messages.ts";
+import { MalleableProgram } from "./program.ts";
+import { listenForRanks } from "./relay.ts";
 
 export interface DmrService {
   /** Starts a malleable step's first world, and looks after the step from then on. */
@@ -13,11 +19,41 @@ export interface DmrService {
   hint(run: JobRun): void;
 }
 
-export async function startDmrService(_: {
-  node: Node;
-  controller: ControllerLink;
-  peers: Peers;
-  worker: Worker;
-}): Promise<DmrService> {
-  return { run: (step, first) => void step.startWorld(first), hint: () => {} };
+/** The links between agents carry our calls beside their own. */
+function alsoServing<Api>(link: unknown): Link<Api> {
+  return link as Link<Api>;
+}
+
+export async function startDmrService(agent: { node: Node; peers: Peers; worker: Worker }): Promise<DmrService> {
+  const { node, peers, worker } = agent;
+  const programs = new Map<JobId, MalleableProgram>();
+
+  const socket = join(node.scratch, "dmr");
+  worker.malleableVariables = { SLURM4DMR_SOCKET: socket };
+  await listenForRanks(socket, (namespace) => alsoServing(worker.leadOf(namespace)));
+
+  peers.onLink((link) => {
+    const relay = alsoServing<RankRelayApi>(link);
+    relay.serve<RankLeadApi>({
+      rankSaid({ namespace, rank, message }) {
+        for (const program of programs.values()) {
+          const member = program.cohorts.get(namespace)?.members[rank];
+          if (member) return program.hear(member, relay, message);
+        }
+        const line = fatalLine("a process from MPI_Comm_spawn cannot call dmr_init");
+        relay.notify("tellRanks", { namespace, ranks: [rank], line });
+      },
+    });
+  });
+
+  return {
+    run(step, first) {
+      const { jobId } = step.job.run;
+      if (programs.has(jobId))
+        throw new Failure("NODES_BUSY", `job ${jobId} already runs a dmr_wrapper; only one at a time can resize it`);
+      programs.set(jobId, new MalleableProgram(step, first));
+      void step.ended.then(() => programs.delete(jobId));
+    },
+    hint: ({ jobId }) => programs.get(jobId)?.hint(),
+  };
 }
