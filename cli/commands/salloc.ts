@@ -28,11 +28,12 @@ const manual = {
   options: {
     immediate,
     "kill-command": option("-K [signal] *_KILL_CMD", "Signal the command if the allocation is revoked", signalName),
+    "no-shell": flag("", "Exit once it is granted; use it with srun --jobid, and end it with scancel"),
     bell: flag("*_BELL", "Ring the terminal's bell when the allocation is granted"),
     "no-bell": flag("*_NO_BELL", "Do not ring it"),
     ...jobOptions,
     "wait-all-nodes": waitAllNodes,
-    ...unsupported({ "get-user-env": "[]", "no-shell": "", x11: "[]" }),
+    ...unsupported({ "get-user-env": "[]", x11: "[]" }),
     ...helpOptions("-h"),
   },
 };
@@ -89,10 +90,13 @@ export default slurmCommand(manual, async (session, { values, operands }) => {
   const job = await allocate(session, request, {
     failure: "Job submit/allocate failed",
     immediateSeconds: values.immediate,
+    detached: values["no-shell"],
     onQueued: ({ id }) => session.inform(`Pending job allocation ${id}`),
   });
   session.inform(`Granted job allocation ${job.id}`);
   if (values.bell && !values["no-bell"]) context.stderr.write("\x07");
+
+  if (values["no-shell"]) return 0;
 
   const argv = command ? operands : [context.env.SHELL || "/bin/sh"];
   const exit = await runWithin(session, job, argv, values["kill-command"] ?? (command ? undefined : "SIGHUP"));

@@ -5,6 +5,7 @@ import { batchEnvironment } from "../sbatch/environment.ts";
 import { loadScript } from "../sbatch/script.ts";
 import { completeRequest, predictStart } from "../slurm/allocation.ts";
 import { slurmCommand } from "../slurm/define.ts";
+import { propagatedLimits } from "../slurm/export.ts";
 import { refuseSubmission } from "../slurm/failures.ts";
 
 const manual = {
@@ -26,7 +27,12 @@ export default slurmCommand(manual, async (session, { values: given, operands })
 
   const asked = batchRequestFromOptions(values, context.cwd, session.inform);
   const env = await batchEnvironment(session, values);
-  const request = completeRequest(session, { ...script.fields, ...asked, env, inheritEnv: false }, values.verbose);
+  const limits = propagatedLimits(values.propagate, context.limits());
+  const request = completeRequest(
+    session,
+    { ...script.fields, ...asked, env, limits, inheritEnv: false },
+    values.verbose,
+  );
   if (values["test-only"]) return predictStart(session, request);
 
   const { id } = await session

@@ -27,8 +27,9 @@ function switchingOn(name: "oneliner" | "details"): Action {
 const WITH_ARGUMENTS: Record<string, Action> = {
   "sho|w": show,
   "u|pdate": update,
-  "hold|u": control("hold"),
-  "uh|old": control("hold"),
+  hold: control("hold"),
+  holdu: control("userHold"),
+  "uh|old": control("userHold"),
   "rel|ease": control("release"),
   "su|spend": control("suspend"),
   "resu|me": control("resume"),

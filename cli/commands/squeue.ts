@@ -2,12 +2,13 @@ import { CLUSTER_NAME } from "../../protocol/environment.ts";
 import { fieldList, letterLayout, sortRows, tableLines } from "../slurm/columns.ts";
 import { refuseOperands, slurmCommand } from "../slurm/define.ts";
 import { Display } from "../slurm/display.ts";
+import { parseSelectors } from "../slurm/job-ids.ts";
 import { printJobsJson } from "../slurm/json.ts";
 import { chosenLayout, printRepeatedly } from "../slurm/listing.ts";
 import type { Session } from "../slurm/session.ts";
 import { runningSteps } from "../slurm/steps.ts";
 import { ALL_JOB_LETTERS, jobFields } from "../squeue/fields.ts";
-import { manual, type SqueueValues, selectors } from "../squeue/options.ts";
+import { manual, type SqueueValues } from "../squeue/options.ts";
 import { checkFilters, selectJobs } from "../squeue/select.ts";
 import { ALL_STEP_LETTERS, stepFields } from "../squeue/step-fields.ts";
 
@@ -56,7 +57,7 @@ export default slurmCommand(manual, async (session, { values, flags, operands })
   }
   // The list of -j or -s may stand apart from its option.
   const awaitsList = (["jobs", "steps"] as const).find((name) => values[name]?.length === 0);
-  if (awaitsList) values[awaitsList] = selectors(operands.shift() ?? "");
+  if (awaitsList) values[awaitsList] = parseSelectors(operands.shift() ?? "");
   refuseOperands(operands);
   await checkFilters(session, values);
   if (values.json) return printJobsJson(session, values.json, await selectJobs(session, values));

@@ -7,7 +7,7 @@ import { distribution, hostFile } from "../../protocol/options/values.ts";
 import type { StepApp, StepGeometry, StepRequest } from "../../protocol/step-api.ts";
 import { allocate, completeRequest, predictStart } from "../slurm/allocation.ts";
 import { slurmCommand } from "../slurm/define.ts";
-import { exportedEnvironment } from "../slurm/export.ts";
+import { exportedEnvironment, propagatedLimits } from "../slurm/export.ts";
 import { refuseWith } from "../slurm/failures.ts";
 import type { Session } from "../slurm/session.ts";
 import { stepGeometry, wholeJobGeometry } from "../srun/geometry.ts";
@@ -57,10 +57,11 @@ function stepRequest({ context }: Session, work: Work, jobId: JobId, geometry: S
     env: exportedEnvironment(values.export, context.env).env,
     searchPath: context.env.PATH,
     umask: context.umask,
+    limits: propagatedLimits(values.propagate, context.limits()),
     geometry,
     io: work.streams.io,
     cpuBinding: values["cpu-bind"]?.binding,
-    mpi: values.mpi === "none" ? "none" : "pmix",
+    mpi: values.mpi === "none" ? "none" : values.mpi && "pmix",
     killOnBadExit: values["kill-on-bad-exit"],
     waitSeconds: values.wait || undefined,
   };

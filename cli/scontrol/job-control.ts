@@ -45,7 +45,9 @@ export async function forEachJob(
 }
 
 export function control(action: JobAction): Action {
-  const wording = action === "hold" || action === "release" ? { ended: FINISHED, summary: "slurm_suspend error" } : {};
+  const wording = ["hold", "userHold", "release"].includes(action)
+    ? { ended: FINISHED, summary: "slurm_suspend error" }
+    : {};
   return (session, words) => {
     const stray = words.find((word) => /^(state=|incomplete$)/i.test(word));
     if (stray) throw notSupported(stray);

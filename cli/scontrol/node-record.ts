@@ -30,7 +30,7 @@ export function nodeRecord(node: NodeView, display: Display): RecordLines {
     `Partitions=${node.partitions.join(",")} `,
     `CfgTRES=cpu=${cpus},mem=${display.memory(node.memoryMb)},billing=${cpus}${gpuResource(node.gpus)}`,
     `AllocTRES=${used}`,
-    node.reason && `Reason=${node.reason} [${ownUser().replace(/\(.*/, "")}@${display.time(null)}]`,
+    node.reason && `Reason=${node.reason} [${ownUser().replace(/\(.*/, "")}@${display.time(node.reasonTime)}]`,
   ];
 }
 

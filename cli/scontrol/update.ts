@@ -1,4 +1,5 @@
 // scontrol update
+import { parseTimeLimit } from "../../protocol/duration.ts";
 import { expandHostlist } from "../../protocol/hostlist.ts";
 import type { JobRef } from "../../protocol/job.ts";
 import { refuseWith } from "../slurm/failures.ts";
@@ -68,7 +69,29 @@ const updateNodes: Updater = async (session, list, settings) => {
   return 0;
 };
 
-const UPDATERS: Record<string, Updater> = { "job|id": updateJobs, "node|name": updateNodes };
+const updatePartition: Updater = async (session, name, settings) => {
+  const given = only(["state", "maxtime", "defaulttime"], settings);
+  function read<Value>(key: string, parse: (text: string) => Value | undefined): Value | undefined {
+    const text = given.get(key.toLowerCase());
+    const value = text === undefined ? undefined : parse(text);
+    if (text !== undefined && value === undefined) throw complaint(`Invalid input: ${key}=${text}`, "Request aborted");
+    return value;
+  }
+  const limit = (text: string) => (parseTimeLimit(text) === 0 ? null : parseTimeLimit(text));
+  const up = read("State", (text) => lookUp({ "u|p": true, "do|wn": false }, text));
+  const changes = { name, up, maxTimeSeconds: read("MaxTime", limit), defaultTimeSeconds: read("DefaultTime", limit) };
+  await session
+    .call("updatePartition", changes)
+    .catch(refuseWith((words) => `Error updating the partition: ${words}`, "bare"));
+  return 0;
+};
+
+/** A job has a Partition too, so jobs come first. */
+const UPDATERS: Record<string, Updater> = {
+  "job|id": updateJobs,
+  "node|name": updateNodes,
+  "par|titionname": updatePartition,
+};
 
 function parseSettings(words: string[]): Setting[] {
   // "update job 7" means "update job=7".

@@ -82,7 +82,7 @@ export const dividingFields: Field<NodeGroup>[] = [
   ofNode("StateLong %T", "STATE", (node) => stateWords(node).long, stateRank),
   ofNode("StateComplete", "STATECOMPLETE", (node) => fullState(node).toLowerCase()),
   ofNode("Reason %E", "REASON", (node) => node.reason ?? "none"),
-  ofNode("TimeStamp %H", "TIMESTAMP", (_, display) => display.time(null)),
+  ofNode("TimeStamp %H", "TIMESTAMP", (node, display) => display.time(node.reasonTime)),
   ofNode("User %u", "USER", (node) => (node.reason ? ownUser().replace(/\(.*/, "") : "Unknown")),
   ofNode("UserLong %U", "USER", (node) => (node.reason ? ownUser() : "Unknown")),
   ofNode("Features %f", "AVAIL_FEATURES", features),

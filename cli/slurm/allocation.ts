@@ -47,6 +47,8 @@ export interface AllocationTerms {
   /** How the command's message for a refusal starts. */
   failure: string;
   immediateSeconds: number | undefined;
+  /** The job outlasts the session. */
+  detached?: boolean | undefined;
   onQueued?(job: JobView): void;
 }
 
@@ -77,7 +79,7 @@ async function awaitGrant(session: Session, { id }: JobView, terms: AllocationTe
 /** Gives a running job without a script, which lasts until it is released or the session closes. */
 export async function allocate(session: Session, request: JobRequest, terms: AllocationTerms): Promise<JobView> {
   const submitted = await session
-    .call("submit", { request, immediate: terms.immediateSeconds === 0 })
+    .call("submit", { request, immediate: terms.immediateSeconds === 0, detached: terms.detached })
     .catch(refuseSubmission(terms.failure, request))
     .catch((refusal: Refusal) => {
       const busy = /are busy|Immediate execution/.test(refusal.message);

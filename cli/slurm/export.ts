@@ -1,5 +1,7 @@
-// Which variables --export passes on.
+// What tasks inherit from the command that asked for them: variables by --export, limits by --propagate.
+
 import type { Environment } from "../../protocol/environment.ts";
+import type { ResourceLimits } from "../../protocol/limits.ts";
 
 export interface Exported {
   env: Environment;
@@ -17,4 +19,8 @@ export function exportedEnvironment(list: string | undefined, env: Environment):
     if (name) kept.push([name, value.replace(/^(["'])(.*)\1$/s, "$2")]);
   }
   return { env: Object.fromEntries(kept), whole };
+}
+
+export function propagatedLimits(names: string[] | undefined, limits: ResourceLimits): ResourceLimits {
+  return Object.fromEntries(Object.entries(limits).filter(([name]) => names?.includes(name) ?? true));
 }

@@ -4,7 +4,15 @@ import type { JobRequest } from "../../protocol/job-request.ts";
 import { Refusal, type RefusalStyle } from "../../protocol/options/refusal.ts";
 
 /** Slurm's words for these would hide the cause. */
-const OWN_WORDS: ErrorCode[] = ["INVALID_INPUT", "NOT_FOUND", "TOO_LARGE", "RESIZE_REFUSED", "UNREACHABLE", "INTERNAL"];
+const OWN_WORDS: ErrorCode[] = [
+  "INVALID_INPUT",
+  "NOT_FOUND",
+  "TOO_LARGE",
+  "RESIZE_REFUSED",
+  "STORAGE_FAILED",
+  "UNREACHABLE",
+  "INTERNAL",
+];
 
 /** Throws on anything but a refusal. */
 export function asFailure(error: unknown): Failure {

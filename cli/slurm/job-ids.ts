@@ -1,5 +1,6 @@
 // How users name jobs: 7, 7_3, 7_[1-4,9], 7.0 and 7.batch.
 import type { JobRef, JobView, StepId } from "../../protocol/job.ts";
+import { Refusal } from "../../protocol/options/refusal.ts";
 import { expandRanges } from "./ranges.ts";
 
 export interface JobSelector {
@@ -22,6 +23,14 @@ export function parseSelector(text: string): JobSelector | undefined {
 /** Splits at commas and blanks, but not within brackets. */
 export function splitIdList(text: string): string[] {
   return text.match(/(?:\[[^\]]*\]|[^,\s])+/g) ?? [];
+}
+
+export function parseSelectors(text: string): JobSelector[] {
+  return splitIdList(text).map((word) => {
+    const selector = parseSelector(word);
+    if (!selector) throw new Refusal(`Invalid job id: ${word}`);
+    return selector;
+  });
 }
 
 export function refText({ id, tasks }: JobRef): string {

@@ -1,5 +1,4 @@
 // --json prints the documents of the REST API, so that there is one translation into Slurm's shapes.
-import { readInstance } from "../../protocol/instance.ts";
 import type { JobView } from "../../protocol/job.ts";
 import type { Session } from "./session.ts";
 
@@ -7,8 +6,7 @@ type Entry = Record<string, unknown>;
 type Document = Record<string, unknown>;
 
 async function fetchDocument(session: Session, path: string): Promise<Document> {
-  const { endpoint, token } = readInstance(session.context.env.SLURM4DMR_DIR);
-  return (await (await fetch(endpoint.url + path, { headers: { "X-SLURM-USER-TOKEN": token } })).json()) as Document;
+  return (await session.call("slurmRest", { path })) as Document;
 }
 
 function print(session: Session, document: Document): number {

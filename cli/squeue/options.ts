@@ -1,17 +1,9 @@
 import { flag, listOption, type OptionValues, option, type Parser } from "../../protocol/options/option.ts";
 import { Refusal } from "../../protocol/options/refusal.ts";
 import { hosts } from "../../protocol/options/values.ts";
-import { type JobSelector, parseSelector, splitIdList } from "../slurm/job-ids.ts";
+import { parseSelectors } from "../slurm/job-ids.ts";
 import { tableOptions } from "../slurm/listing.ts";
 import { parseState, stateCodes } from "../slurm/states.ts";
-
-export function selectors(text: string): JobSelector[] {
-  return splitIdList(text).map((word) => {
-    const selector = parseSelector(word);
-    if (!selector) throw new Refusal(`Invalid job id: ${word}`);
-    return selector;
-  });
-}
 
 const states: Parser<string[]> = (text) =>
   text.split(",").flatMap((word) => {
@@ -22,8 +14,8 @@ const states: Parser<string[]> = (text) =>
   });
 
 const options = {
-  jobs: option("-j [ids]", "Only these jobs", selectors),
-  steps: option("-s [ids]", "List steps, or only these", selectors),
+  jobs: option("-j [ids]", "Only these jobs", parseSelectors),
+  steps: option("-s [ids]", "List steps, or only these", parseSelectors),
   states: option("-t <states|all> *_STATES", "Only jobs in these states", states),
   name: listOption("-n <names> *_NAMES", "Only jobs with these names"),
   partition: listOption("-p <names> --partitions *_PARTITION", "Only jobs in these partitions"),

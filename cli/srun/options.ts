@@ -1,4 +1,4 @@
-import { helpOptions, immediate, jobOptions, openMode } from "../../protocol/options/job-options.ts";
+import { helpOptions, immediate, jobOptions, openMode, propagate } from "../../protocol/options/job-options.ts";
 import {
   checked,
   flag,
@@ -91,6 +91,7 @@ const options = {
     "Run this before each task; it may print export, unset and print lines",
   ),
   "task-epilog": textOption("<program> *_TASK_EPILOG", "Run this after each task"),
+  propagate,
   ...jobOptions,
   nodes: withVariables(jobOptions.nodes, "*_NNODES", "*_JOB_NUM_NODES"),
   ntasks: withVariables(jobOptions.ntasks, "*_NPROCS", "*_NTASKS"),
@@ -112,7 +113,6 @@ const options = {
     "msg-timeout": "<>",
     "no-allocate": "-Z",
     "preserve-env": "-E",
-    propagate: "[]",
     "resv-ports": "[]",
     "send-libs": "[]",
     "slurmd-debug": "<>",

@@ -1,6 +1,5 @@
 // Runs one step through its job's lead agent.
 import { constants } from "node:os";
-import type { Readable } from "node:stream";
 import { readInstance } from "../../protocol/instance.ts";
 import type { ExitStatus, JobView } from "../../protocol/job.ts";
 import type { LinkAddress } from "../../protocol/link/address.ts";
@@ -11,18 +10,11 @@ import type { StepApi, StepClientApi, StepRequest } from "../../protocol/step-ap
 import type { CommandContext } from "../command.ts";
 import { refuseWith } from "../slurm/failures.ts";
 import type { Session } from "../slurm/session.ts";
+import { sendInput } from "./input.ts";
 import type { SrunValues } from "./options.ts";
 import { relaySignals, type SignalledStep } from "./signals.ts";
 import type { StepStreams } from "./streams.ts";
 import { FailedTasks } from "./task-reports.ts";
-
-/** Input that cannot be read, such as a closed descriptor, counts as empty. Tasks need not read it all. */
-async function sendInput(input: Readable, agent: Caller<StepApi>): Promise<void> {
-  try {
-    for await (const bytes of input) await agent.call("stepInput", { bytes });
-  } catch {}
-  agent.notify("stepInput", { bytes: new Uint8Array() });
-}
 
 /** Hands the user's terminal to task 0. The result takes it back. */
 function attachTerminal({ terminal, onSignal }: CommandContext, agent: Caller<StepApi>): () => void {

@@ -115,6 +115,12 @@ export const openMode = option(
   oneOf({ append: true, a: true, truncate: false, t: false }),
 );
 
+export const propagate = option(
+  "[limits]",
+  "Which soft resource limits the tasks inherit: ALL, NONE or a list",
+  value.limitNames,
+);
+
 export const waitAllNodes = option(
   "<0|1> *_WAIT_ALL_NODES",
   "Always holds: a job gets only nodes that are ready",

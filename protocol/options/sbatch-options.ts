@@ -1,5 +1,5 @@
 import type { Syntax } from "./getopt.ts";
-import { helpOptions, jobOptions, openMode, waitAllNodes } from "./job-options.ts";
+import { helpOptions, jobOptions, openMode, propagate, waitAllNodes } from "./job-options.ts";
 import { flag, type OptionValues, oneOf, option, textOption, unsupported } from "./option.ts";
 import { BAD_OPTION_STATUS } from "./refusal.ts";
 
@@ -24,9 +24,10 @@ const options = {
     oneOf({ yes: true, no: false }),
   ),
   "ignore-pbs": flag("*_IGNORE_PBS", "Do not warn of #PBS and #BSUB lines, which are never read"),
+  propagate,
   ...jobOptions,
   "wait-all-nodes": waitAllNodes,
-  ...unsupported({ batch: "<> *_BATCH", propagate: "[]" }),
+  ...unsupported({ batch: "<> *_BATCH" }),
   ...helpOptions("-h"),
 };
 

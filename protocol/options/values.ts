@@ -1,10 +1,12 @@
 // The values that options take.
+
 import { constants } from "node:os";
 import { parseTimeLimit } from "../duration.ts";
 import { CLUSTER_NAME } from "../environment.ts";
 import { Failure } from "../errors.ts";
 import { expandHostlist, MAX_HOSTS } from "../hostlist.ts";
 import type { JobRequest } from "../job-request.ts";
+import { numberedLimits } from "../limits.ts";
 import { parseMemoryMb } from "../memory.ts";
 import type { Distribution } from "../step-api.ts";
 import { parseTimestamp } from "../timestamp.ts";
@@ -139,3 +141,13 @@ export function only(accepted: RegExp, remedy: string): Parser<true> {
     return true;
   };
 }
+
+/** Gives undefined for all. */
+export const limitNames: Parser<string[] | undefined> = (text) => {
+  if (/^(all)?$/i.test(text)) return undefined;
+  if (/^none$/i.test(text)) return [];
+  const names = text.split(",").map((name) => name.replace(/^RLIMIT_/, ""));
+  const unknown = names.find((name) => numberedLimits({ [name]: 0 }).length === 0);
+  if (unknown !== undefined) throw new Refusal([`Bad rlimit name: ${unknown}`, `--propagate=${text} is not valid.`]);
+  return names;
+};
