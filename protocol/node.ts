@@ -30,6 +30,9 @@ export interface PartitionView {
   isDefault: boolean;
   up: boolean;
   nodes: string[];
+  /** Every job takes whole nodes. */
+  exclusive: boolean;
+  maxNodes: number | null;
   maxTimeSeconds: number | null;
   defaultTimeSeconds: number | null;
 }

@@ -92,9 +92,9 @@ export async function createApp(service: Service, token: string): Promise<Fastif
       security: [{ token: [] }],
     },
   });
-  app.get("/openapi.json", { schema: { hide: true } }, () => app.swagger());
+  for (const path of ["/openapi.json", "/openapi/v3"]) app.get(path, { schema: { hide: true } }, () => app.swagger());
   for (const routes of [jobRoutes, resizeRoutes, clusterRoutes, eventRoutes]) routes(app.withTypeProvider(), service);
-  await app.register(async (scope) => slurmRoutes(scope, service, (error) => asFailure(error, service)));
+  slurmRoutes(app, service, (error) => asFailure(error, service));
   await app.ready();
   return app;
 }

@@ -131,12 +131,8 @@ export function nodeViews(cluster: Cluster): Omit<NodeView, "host" | "pid">[] {
 }
 
 export function partitionViews(cluster: Cluster): PartitionView[] {
-  return [...cluster.partitions.values()].map(({ name, isDefault, up, nodes, maxTimeSeconds, defaultTimeSeconds }) => ({
-    name,
-    isDefault,
-    up,
-    nodes: nodes.map((node) => node.name),
-    maxTimeSeconds,
-    defaultTimeSeconds,
+  return [...cluster.partitions.values()].map((partition) => ({
+    ...partition,
+    nodes: partition.nodes.map((node) => node.name),
   }));
 }

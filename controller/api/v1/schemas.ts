@@ -112,6 +112,8 @@ export const Partition = Type.Object({
   isDefault: flag,
   up: flag,
   nodes: texts,
+  exclusive: flag,
+  maxNodes: orNull(integer),
   maxTimeSeconds: orNull(integer),
   defaultTimeSeconds: orNull(integer),
 });

@@ -1,16 +1,9 @@
 // What the configuration tells the core.
+import type { PartitionView } from "../../../protocol/node.ts";
 
-export interface PartitionRule {
-  name: string;
+export interface PartitionRule extends Omit<PartitionView, "nodes"> {
   /** Null is every node. */
   nodes: string[] | null;
-  isDefault: boolean;
-  up: boolean;
-  /** Every job takes whole nodes. */
-  exclusive: boolean;
-  maxNodes: number | null;
-  maxTimeSeconds: number | null;
-  defaultTimeSeconds: number | null;
 }
 
 /** What is declared of a node, over what its agent finds. */
