@@ -28,6 +28,8 @@ export interface CommandContext {
   stderr: Writable;
   /** Present when standard input is a terminal. */
   readonly terminal: Terminal | undefined;
+  /** Fires if the user's process is gone while the command runs on in another. It must then close its links. */
+  abandoned: AbortSignal;
   /** Catches a signal that the command gets. The result stops catching it. */
   onSignal(signal: NodeJS.Signals, handler: () => void): () => void;
   /** Starts a program on the command's own input and output. */

@@ -50,6 +50,7 @@ function ownContext(argv: string[]): CommandContext {
     get terminal() {
       return ownTerminal();
     },
+    abandoned: new AbortController().signal,
     onSignal(signal, handler) {
       process.on(signal, handler);
       return () => void process.off(signal, handler);

@@ -1,0 +1,90 @@
+// A client's calls to the controller. They wait out a restart, and are repeated where that is safe.
+import { randomUUID } from "node:crypto";
+import { setTimeout as delay } from "node:timers/promises";
+import type { ClientApi } from "./client-api.ts";
+import { Failure, isFailure } from "./errors.ts";
+import { connectController, type Instance, readInstance } from "./instance.ts";
+import type { Caller, Link, ParamsOf, ResultOf } from "./link/link.ts";
+
+const PATIENCE_MS = 20_000;
+const LONGEST_PAUSE_MS = 100;
+
+/** Doing these twice differs from doing them once, so after a lost answer the user must decide. */
+const UNREPEATABLE: ReadonlySet<keyof ClientApi> = new Set(["signalJob", "controlJob", "shutdown"] as const);
+
+export class ControllerClient implements Caller<ClientApi> {
+  private current: Instance;
+  private link: Promise<Link<ClientApi>> | undefined;
+  /** An allocation lasts as long as its link, so a new link must claim it again. */
+  private allocation: ParamsOf<ClientApi["submit"]> | undefined;
+  private closing = false;
+
+  /** Throws if no instance runs there. */
+  constructor(dir: string | undefined) {
+    this.current = readInstance(dir);
+  }
+
+  get instance(): Instance {
+    return this.current;
+  }
+
+  async call<Name extends keyof ClientApi>(
+    method: Name,
+    given: ParamsOf<ClientApi[Name]>,
+  ): Promise<ResultOf<ClientApi[Name]>> {
+    const params = method === "submit" ? { key: randomUUID(), ...given } : given;
+    for (;;) {
+      this.link ??= this.connect();
+      const link = await this.link;
+      try {
+        const result = await link.call(method, params);
+        if (method === "submit") this.remember(params as ParamsOf<ClientApi["submit"]>);
+        return result;
+      } catch (error) {
+        if (!isFailure(error, "UNREACHABLE") || this.closing) throw error;
+        if (UNREPEATABLE.has(method))
+          throw new Failure(
+            "UNREACHABLE",
+            "the controller went down before it answered; check whether this took effect",
+          );
+        await link.closed;
+      }
+    }
+  }
+
+  notify<Name extends keyof ClientApi>(method: Name, params: ParamsOf<ClientApi[Name]>): void {
+    this.call(method, params).catch(() => {});
+  }
+
+  close(): void {
+    this.closing = true;
+    this.link?.then((link) => link.close()).catch(() => {});
+  }
+
+  private remember(submission: ParamsOf<ClientApi["submit"]>): void {
+    if (submission.request.script === undefined) this.allocation = submission;
+  }
+
+  private async connect(): Promise<Link<ClientApi>> {
+    const deadline = performance.now() + PATIENCE_MS;
+    for (let pause = 5; !this.closing; pause = Math.min(2 * pause, LONGEST_PAUSE_MS)) {
+      try {
+        return this.adopt(await connectController<ClientApi>(this.current));
+      } catch (error) {
+        if (performance.now() > deadline) throw error;
+      }
+      await delay(pause);
+      this.current = readInstance(this.current.dir); // Throws once the instance has been stopped.
+    }
+    throw new Failure("UNREACHABLE", "the command has ended");
+  }
+
+  private adopt(link: Link<ClientApi>): Link<ClientApi> {
+    if (this.allocation) link.notify("submit", this.allocation);
+    void link.closed.then(() => {
+      this.link = undefined;
+      if (this.allocation && !this.closing) this.notify("describeInstance", {});
+    });
+    return link;
+  }
+}
