@@ -1,5 +1,4 @@
 // When a blocked job will be able to start, and what others may take meanwhile without delaying it.
-import type { NodeShare } from "../../../protocol/job.ts";
 import type { NodeResources } from "../../../protocol/node.ts";
 import { type Cluster, nodeNamed } from "../model/cluster.ts";
 import { bookedShares, type Job, limitTime, type Run, runOf } from "../model/job.ts";
@@ -12,19 +11,39 @@ export const UNFORESEEN = 2 ** 50;
 
 interface Release {
   time: number;
-  shares: NodeShare[];
+  node: Node;
+  amount: NodeResources;
 }
 
-function releasesOf({ now }: Cluster, job: Job, run: Run): Release[] {
-  if (job.state.kind === "completing") return [{ time: now, shares: bookedShares(run) }];
-  const time = Math.max(now, Math.min(limitTime(run), UNFORESEEN + run.startTime));
-  if (!run.resize && run.leaving.length === 0) return [{ time, shares: bookedShares(run) }];
-  const booked = bookedShares(run);
-  const kept = run.resize?.nodes ?? run.shares.length;
-  return [
-    { time, shares: booked.slice(0, kept) },
-    { time: now, shares: booked.slice(kept) },
-  ];
+function releasesOf(cluster: Cluster, job: Job): Release[] {
+  const run = runOf(job) as Run;
+  const end = Math.max(cluster.now, Math.min(limitTime(run), UNFORESEEN + run.startTime));
+  // The shares past these are being given up.
+  const kept = job.state.kind === "completing" ? 0 : (run.resize?.nodes ?? run.shares.length);
+  return bookedShares(run).map((share, index) => ({
+    time: index < kept ? end : cluster.now,
+    node: nodeNamed(cluster, share.node),
+    amount: amountOf(share),
+  }));
+}
+
+/** A malleable job takes over what others leave on its nodes, so that is free only when its own share is. */
+function allReleases(cluster: Cluster): Release[] {
+  const ownedUntil = new Map<Node, number>();
+  for (const { node, time } of [...cluster.malleable].flatMap((job) => releasesOf(cluster, job))) {
+    ownedUntil.set(node, Math.max(time, ownedUntil.get(node) ?? 0));
+  }
+  const releases = [...cluster.placed].flatMap((job) => releasesOf(cluster, job));
+  for (const release of releases) release.time = Math.max(release.time, ownedUntil.get(release.node) ?? 0);
+  return releases;
+}
+
+function freedBy(time: number, releases: Release[]): Map<Node, NodeResources> {
+  const freed = new Map<Node, NodeResources>();
+  for (const { node, amount } of releases.filter((release) => release.time <= time)) {
+    freed.set(node, plus(freed.get(node) ?? NOTHING, amount));
+  }
+  return freed;
 }
 
 export class Reservation {
@@ -37,26 +56,16 @@ export class Reservation {
 
   constructor(cluster: Cluster, demand: Demand) {
     this.demand = { ...demand, moldable: false };
-    const releases = [...cluster.placed].flatMap((job) => releasesOf(cluster, job, runOf(job) as Run));
+    const releases = allReleases(cluster);
     const times = [...new Set([cluster.now, ...releases.map(({ time }) => time)])].sort((a, b) => a - b);
-    const freedBy = (time: number): Map<Node, NodeResources> => {
-      const freed = new Map<Node, NodeResources>();
-      for (const release of releases) {
-        for (const share of release.time <= time ? release.shares : []) {
-          const node = nodeNamed(cluster, share.node);
-          freed.set(node, plus(freed.get(node) ?? NOTHING, amountOf(share)));
-        }
-      }
-      return freed;
-    };
     let [early, late] = [0, times.length - 1];
     while (early < late) {
       const middle = (early + late) >> 1;
-      if (place(this.demand, offerWith(freedBy(times[middle] as number)))) late = middle;
+      if (place(this.demand, offerWith(freedBy(times[middle] as number, releases)))) late = middle;
       else early = middle + 1;
     }
     this.time = times[late] as number;
-    this.freed = freedBy(this.time);
+    this.freed = freedBy(this.time, releases);
   }
 
   /** Where the job would run. It takes busy nodes first, which leaves the most for others now. */
