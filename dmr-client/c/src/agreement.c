@@ -73,8 +73,7 @@ bool agree(DMRSuggestion suggestion, bool flag) {
         die_of_disagreement("every rank must pass dmr_check the same suggestion, but it got", suggestion,
                             print_suggestion);
     if (most[2] != ~most[3])
-        die_of_disagreement("new ranks enter the loop at its top, so call dmr_check there or after counting on; the "
-                            "registered counter differs",
-                            counter, print_number);
+        die_of_disagreement("every rank must reach dmr_check with the same registered counter, but it is", counter,
+                            print_number);
     return most[4];
 }

@@ -106,8 +106,13 @@ DMRAction dmr_check(DMRSuggestion suggestion) {
         report_error("dmr_check was called in the middle of a resize; act on what dmr_reconfigure gave first");
         return give_action(DMR_ERROR);
     }
-    if (registry_repeats_check())
+    if (registry_repeats_check()) {
+        // The ranks that stayed are past this check, so whatever we exchanged with them was out of step.
+        if (dmr.mechanism == MECHANISM_MERGE && saw_mpi_call())
+            die("a new rank communicated, but did not count on, before its first dmr_check. Call dmr_check at the top "
+                "of the loop or after counting on, and do collective set-up in the restart hook");
         return give_action(DMR_NO_ACTION);
+    }
     analytics_note(__func__, DMR_EVENT_CHECK_CALLED);
     DMRAction action = check(suggestion);
     efficiency_start();

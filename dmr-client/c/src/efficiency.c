@@ -14,11 +14,19 @@ static struct {
     uint64_t ticks;
 } window;
 
+void watch_for_mpi_calls(void) {
+    dmr_pmpi_stopwatch = (DMRStopwatch){.armed = 1};
+}
+
+bool saw_mpi_call(void) {
+    return dmr_pmpi_stopwatch.ticks > 0;
+}
+
 static void open_window(void) {
     window.open = true;
     window.seconds = MPI_Wtime();
     window.ticks = dmr_pmpi_ticks();
-    dmr_pmpi_stopwatch = (DMRStopwatch){.armed = 1};
+    watch_for_mpi_calls();
 }
 
 void efficiency_start(void) {

@@ -93,6 +93,7 @@ void handover_finish(void) {
     if (dmr.rank == 0)
         agent_tell("{\"say\":\"resumed\"}");
     analytics_note("dmr_reconfigure", DMR_EVENT_DATA_REDIST_COMPLETE);
+    watch_for_mpi_calls();
     dmr.phase = PHASE_RUNNING;
 }
 
