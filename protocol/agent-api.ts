@@ -37,7 +37,7 @@ export interface AgentSettings {
   launchType: string;
 }
 
-/** Served by an agent. All but `clearNode` and `shutdown` go to the job's lead, and are safe to repeat. */
+/** Served by an agent. Those about a job go to its lead, but for `clearNode`. All are safe to repeat. */
 export interface AgentApi {
   /** Runs the script, if there is one, and from now on accepts the job's steps. */
   startJob(params: JobLaunch): void;
@@ -51,6 +51,10 @@ export interface AgentApi {
   resizeHint(params: JobRun): void;
   /** For a job whose lead is lost: answers when nothing of it runs on this node. */
   clearNode(params: JobRun): void;
+  /** Answers at once. An agent that does not is given up within SlurmdTimeout. */
+  ping(params: Record<string, never>): void;
+  /** The agent at this address was given up, though links to it may look open: close them, so that nothing waits for it. */
+  dropPeer(params: { address: LinkAddress }): void;
   /** Ends every task, answers, and exits. */
   shutdown(params: Record<string, never>): void;
 }
@@ -65,9 +69,11 @@ export interface ControllerApi {
     address: LinkAddress;
     resources: NodeResources;
     leading: JobRun[];
+    /** The outer job that brought this node to an elastic instance. */
+    outerJob?: string;
   }): AgentSettings;
   /** None of the job's processes is left on any node. Repeated until it is acknowledged. */
-  jobEnded(params: JobRun & { exit: ExitStatus; usage: Usage; message?: string }): void;
+  jobEnded(params: JobRun & { exit: ExitStatus; usage: Usage; message?: string; outOfMemory?: boolean }): void;
   /** A numbered step started or ended. The batch step follows from the job itself. */
   recordStep(params: StepRecord): void;
 

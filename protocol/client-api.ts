@@ -41,7 +41,8 @@ export interface ClientApi {
   /**
    * Answers once the job is on disk. A job without a script lasts until `releaseAllocation`, or until this link closes
    * unless it is `detached`.
-   * With `immediate` it is refused unless it starts at once. A repeated `key` gives the first answer again.
+   * With `immediate` it is refused unless it starts at once. A repeated `key` gives the first job again,
+   * and ties it to the new link.
    */
   submit(params: { request: JobRequest; immediate?: boolean; key?: string; detached?: boolean }): JobView;
   /** Checks a request and predicts its start, but submits nothing. */
@@ -55,6 +56,8 @@ export interface ClientApi {
   listJobs(params: JobFilter): JobView[];
   listSteps(params: { jobIds: JobId[] }): StepView[];
   jobEvents(params: { id: JobId }): JobEvent[];
+  /** Of all jobs, in order. They are numbered from 1, without gaps. */
+  listEvents(params: { after: number; limit: number }): JobEvent[];
   jobScript(params: { id: JobId }): Pick<JobRequest, "script" | "scriptEncoding">;
   /** Waits until the job runs, or has ended without running. */
   awaitStart(params: { id: JobId }): JobView;
@@ -83,10 +86,10 @@ export interface ClientApi {
   /** Waits until every expected node is up. */
   awaitNodes(params: Record<string, never>): void;
   /**
-   * Waits until no job runs or can ever start by itself. Gives the jobs that failed (a cancelled one has not) since this
-   * controller started, and those left waiting for good (held, too wide, a failed dependency); at most 100 of each.
+   * Waits until no job runs or can ever start by itself. Gives the jobs that failed (a cancelled one has not) `since` a time
+   * or else since this controller started, and those left waiting for good (held, too wide, a failed dependency); at most 100 of each.
    */
-  awaitIdle(params: Record<string, never>): { failed: JobView[]; stuck: JobView[] };
+  awaitIdle(params: { since?: number }): { failed: JobView[]; stuck: JobView[] };
   /** Answers at once. The link closes when the jobs, the agents and the controller are gone. */
   shutdown(params: Record<string, never>): void;
 }

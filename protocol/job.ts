@@ -94,17 +94,27 @@ export interface JobView {
   cpuSeconds: number;
   restarts: number;
   resizes: number;
+  /** The communication efficiency that the job last reported. */
+  efficiency: number | null;
   usage: Usage | null;
   /** Why the job could not run or was ended, in one line. */
   message: string | null;
   request: Omit<JobRequest, "script" | "env" | "limits">;
 }
 
-/** One entry of a job's history. */
+/** One entry of a job's history. `cpus` has the count on each of `nodes`. */
 export type JobEvent = { jobId: JobId; time: number } & (
   | { kind: "submitted"; name: string }
-  | { kind: "started"; nodes: string[] }
-  | { kind: "grew" | "shrank"; nodes: string[]; previousNodes: string[]; cause: string; seconds: number }
+  | { kind: "started" | "tookWholeNodes"; nodes: string[]; cpus: number[] }
+  | {
+      kind: "grew" | "shrank";
+      nodes: string[];
+      cpus: number[];
+      previousNodes: string[];
+      cause: string;
+      seconds: number;
+      efficiency?: number;
+    }
   | { kind: "resizeFailed"; why: string }
   | { kind: "held" | "released" | "suspended" | "resumed" | "requeued" | "updated" | "cancelRequested" }
   | { kind: "ended"; state: EndState; exitCode: number; exitSignal: number }

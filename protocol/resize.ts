@@ -13,8 +13,8 @@ export interface PolicyBounds {
 export type ResizeWish =
   /** Nothing of its own; it only follows `slurm4dmr resize`. */
   | { policy: "stay" }
-  /** Exactly this many nodes in all. */
-  | { policy: "size"; nodes: number }
+  /** Exactly this many nodes in all, among them those in `include`. A commit or an abort ends this wish. */
+  | { policy: "size"; nodes: number; include?: string[] }
   | ({ policy: "test" | "step" } & PolicyBounds)
   | ({ policy: "talp"; efficiency: number; target: number; sensitivity: number } & PolicyBounds);
 

@@ -19,8 +19,11 @@ function digest(text: string): Buffer {
 }
 
 /** Digests have one length, so the comparison takes the same time for every guess. */
-function authorize({ headers }: FastifyRequest, expected: Buffer): void {
-  const offered = /^bearer +(.*)$/i.exec(headers.authorization ?? "")?.[1] ?? headers["x-slurm-user-token"] ?? "";
+function authorize({ headers, routeOptions, query }: FastifyRequest, expected: Buffer): void {
+  // A browser's first request can carry the token only in its URL.
+  const inUrl = routeOptions.url === "/dashboard" ? (query as { token?: string }).token : undefined;
+  const offered =
+    /^bearer +(.*)$/i.exec(headers.authorization ?? "")?.[1] ?? headers["x-slurm-user-token"] ?? inUrl ?? "";
   if (timingSafeEqual(digest(String(offered)), expected)) return;
   throw new Failure("UNAUTHORIZED", "send the instance's token: Authorization: Bearer $SLURM4DMR_TOKEN");
 }

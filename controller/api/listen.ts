@@ -14,7 +14,10 @@ export interface RestListener {
   close(): void;
 }
 
-export async function listenForRest(service: Service, { token, network }: ControllerSettings): Promise<RestListener> {
+export async function listenForRest(
+  service: Service,
+  { token, network, restPort = 0 }: ControllerSettings,
+): Promise<RestListener> {
   let loading: Promise<FastifyInstance> | undefined;
   const app = (): Promise<FastifyInstance> => {
     loading ??= import("./app.ts").then(({ createApp }) => createApp(service, token));
@@ -22,7 +25,9 @@ export async function listenForRest(service: Service, { token, network }: Contro
   };
   const server = createServer(async (request, response) => (await app()).routing(request, response));
   const host = network ?? "127.0.0.1";
-  await once(server.listen({ port: 0, backlog: 4096, ...(host === "all" ? {} : { host }) }), "listening");
+  const listen = (port: number): Promise<unknown> =>
+    once(server.listen({ port, backlog: 4096, ...(host === "all" ? {} : { host }) }), "listening");
+  await listen(restPort).catch(() => listen(0));
   const shown = host === "all" ? hostname() : host;
   return {
     url: `http://${shown.includes(":") ? `[${shown}]` : shown}:${(server.address() as AddressInfo).port}`,

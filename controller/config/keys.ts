@@ -1,5 +1,7 @@
 // Every key that has an effect here.
+import { resolve } from "node:path";
 import type { AgentSettings } from "../../protocol/agent-api.ts";
+import { MAX_HOSTS } from "../../protocol/hostlist.ts";
 import { MAX_ARRAY_SIZE } from "../core/model/index-set.ts";
 import type { NodeRule, PartitionRule } from "../core/model/rules.ts";
 import { slurmKeys, slurmNodeKeys, slurmPartitionKeys } from "./slurm-keys.ts";
@@ -24,6 +26,9 @@ export interface Scalars extends AgentSettings {
   minJobAgeSeconds: number;
   requeue: boolean;
   agentTimeoutSeconds: number;
+  elasticMaxNodes: number;
+  elasticIdleSeconds: number;
+  elasticOptions: string;
   backfill: boolean;
   backfillDepth: number;
   requeueDelaySeconds: number;
@@ -42,13 +47,17 @@ const scalarReaders: Readers<Scalars> = {
   KillWait: into("killWaitSeconds", (setting) => integer(setting, 0, 65_533)),
   LaunchType: into("launchType", (setting) => {
     if (setting.value === "") refuseValue(setting, "the name of a launch plugin");
-    return setting.value.replace(/^launch\//, "").replace(/^slurm$/, "pmix");
+    const name = setting.value.replace(/^launch\/(?=\w+$)/, "").replace(/^slurm$/, "pmix");
+    return name.includes("/") ? resolve(setting.directory, name) : name;
   }),
   MaxArraySize: into("maxArraySize", (setting) => integer(setting, 0, MAX_ARRAY_SIZE)),
   FirstJobId: into("firstJobId", (setting) => integer(setting, 1)),
   MinJobAge: into("minJobAgeSeconds", (setting) => integer(setting, 0)),
   JobRequeue: into("requeue", yesOrNo),
   SlurmdTimeout: into("agentTimeoutSeconds", (setting) => integer(setting, 1, 65_533)),
+  ElasticMaxNodes: into("elasticMaxNodes", (setting) => integer(setting, 0, MAX_HOSTS)),
+  ElasticIdleTime: into("elasticIdleSeconds", (setting) => integer(setting, 0, 1_000_000)),
+  ElasticOptions: into("elasticOptions", ({ value }) => value),
   SchedulerType: into("backfill", (setting) => choice(setting, { "sched/backfill": true, "sched/builtin": false })),
   SchedulerParameters(scalars, setting, warn) {
     for (const parameter of setting.value.split(",").filter(Boolean)) {

@@ -9,6 +9,8 @@ export interface Setting {
   value: string;
   /** The file and the line, for messages. */
   place: string;
+  /** Where a relative path in the value starts. */
+  directory: string;
 }
 
 export type Line = [Setting, ...Setting[]];
@@ -19,14 +21,14 @@ export function refuseAt(place: string, why: string): never {
   throw new Failure("INVALID_INPUT", `${place}: ${why}`);
 }
 
-function parseSettings(text: string, place: string): Setting[] {
+function parseSettings(text: string, place: string, directory: string): Setting[] {
   const settings: Setting[] = [];
   for (let rest = text; rest !== ""; ) {
     const [whole, key, quoted, bare] = /^(\w+)\s*=\s*(?:"([^"]*)"|((?!")\S*))(?:\s+|$)/.exec(rest) ?? [];
     if (whole === undefined || key === undefined) {
       refuseAt(place, `cannot read ${JSON.stringify(rest.slice(0, 60))}; write settings as Key=value`);
     }
-    settings.push({ key, value: quoted ?? bare ?? "", place });
+    settings.push({ key, value: quoted ?? bare ?? "", place, directory });
     rest = rest.slice(whole.length);
   }
   return settings;
@@ -49,7 +51,7 @@ export function readLines(path: string, depth = 0): Line[] {
     begun = text.endsWith("\\") ? text.slice(0, -1) : "";
     if (text.endsWith("\\") || text === "") continue;
     const [, included] = /^include\s+"?(.*?)"?$/i.exec(text) ?? [];
-    if (included === undefined) lines.push(parseSettings(text, place) as Line);
+    if (included === undefined) lines.push(parseSettings(text, place, dirname(path)) as Line);
     else if (depth < MAX_INCLUDE_DEPTH) lines.push(...readLines(resolve(dirname(path), included), depth + 1));
     else refuseAt(place, "the included files include each other");
   }

@@ -29,9 +29,9 @@ function runPass(cluster: Cluster): void {
 }
 
 export function settle(cluster: Cluster): void {
-  if (cluster.nodesChanged) {
+  if (cluster.reviewAll) {
     for (const job of cluster.jobs.values()) cluster.toReview.add(job);
-    cluster.nodesChanged = false;
+    cluster.reviewAll = false;
     cluster.passDue = true;
   }
   reviewPending(cluster);

@@ -67,7 +67,7 @@ function reasonOf(cluster: Cluster, job: Job): string {
 }
 
 export function jobView(cluster: Cluster, job: Job, owner: Pick<JobView, "user" | "uid">): JobView {
-  const { id, name, batch, submitTime, restarts, resizes, state } = job;
+  const { id, name, batch, submitTime, restarts, resizes, efficiency, state } = job;
   const { limits: _, ...request } = job.request;
   const attempt = attemptOf(job);
   const meter = attempt && readMeter(attempt, cluster.now);
@@ -103,6 +103,7 @@ export function jobView(cluster: Cluster, job: Job, owner: Pick<JobView, "user" 
     cpuSeconds: (meter?.cpuTime ?? 0) / 1000,
     restarts,
     resizes,
+    efficiency,
     usage: outcome?.usage ?? null,
     message: outcome?.message ?? null,
     request,

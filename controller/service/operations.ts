@@ -60,6 +60,7 @@ export function clientOperations(service: Service, clientGone?: Promise<void>): 
     listJobs: (filter) => listJobs(service, filter),
     listSteps: ({ jobIds }) => listSteps(service, jobIds),
     jobEvents: ({ id }) => store.events(jobById(service, id).id),
+    listEvents: ({ after, limit }) => store.eventsAfter(after, limit),
     jobScript({ id }) {
       const job = jobById(service, id);
       return { script: store.payload(submissionId(job)).script, scriptEncoding: job.request.scriptEncoding };
@@ -91,7 +92,7 @@ export function clientOperations(service: Service, clientGone?: Promise<void>): 
 
     describeInstance: () => describeInstance(service),
     awaitNodes: () => awaitNodes(service),
-    awaitIdle: () => awaitIdle(service),
+    awaitIdle: ({ since = service.controller.startTime }) => awaitIdle(service, since),
     shutdown: () => service.requestStop(),
   };
 }

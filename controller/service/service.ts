@@ -1,7 +1,7 @@
 // What every operation has at hand.
 import type { Logger } from "pino";
 import type { InstanceView } from "../../protocol/client-api.ts";
-import type { JobId, JobView } from "../../protocol/job.ts";
+import type { JobView } from "../../protocol/job.ts";
 import type { Agents } from "../agents/agents.ts";
 import type { Config } from "../config/load.ts";
 import type { Job } from "../core/model/job.ts";
@@ -15,8 +15,8 @@ export interface Service {
   log: Logger;
   owner: Pick<JobView, "user" | "uid">;
   controller: InstanceView["controller"];
-  /** The first jobs that failed under this controller. */
-  failedJobs: JobId[];
+  /** For each allocation, the end of the link that last claimed it. */
+  holders: WeakMap<Job, Promise<void>>;
   requestStop(): void;
 }
 

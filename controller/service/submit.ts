@@ -7,6 +7,8 @@ import { cancelJob, retract } from "../core/verbs/cancel.ts";
 import { forecast, requireStart, submit } from "../core/verbs/submit.ts";
 import { type Service, viewOf } from "./service.ts";
 
+const HOLDER_GONE = "the command that asked for it is gone";
+
 /** An allocation is cancelled when `clientGone` resolves, unless it is detached. */
 export async function submitJob(
   service: Service,
@@ -32,10 +34,21 @@ export async function submitJob(
       engine.apply((cluster) => retract(cluster, job.id, failure.message));
     throw failure;
   }
+  if (!job.batch && clientGone) service.holders.set(job, clientGone);
   if (!job.batch && !detached) {
-    void clientGone?.then(() => engine.apply((cluster) => cancelJob(cluster, job, "the command that held it is gone")));
+    void clientGone?.then(() => {
+      if (service.holders.get(job) === clientGone) engine.apply((cluster) => cancelJob(cluster, job, HOLDER_GONE));
+    });
   }
   return viewOf(service, job);
+}
+
+/** After a restart: cancels the waiting allocations whose commands have not come back. */
+export function cancelUnclaimed({ engine, holders }: Service): void {
+  for (const job of [...engine.cluster.jobs.values()]) {
+    const unclaimed = !job.batch && job.state.kind === "pending" && !holders.has(job);
+    if (unclaimed) engine.apply((cluster) => cancelJob(cluster, job, HOLDER_GONE));
+  }
 }
 
 export async function testSubmit(

@@ -3,8 +3,9 @@ import type { ClientApi } from "../../protocol/client-api.ts";
 import { type JobRef, type JobView, shellStatus } from "../../protocol/job.ts";
 import type { ResultOf } from "../../protocol/link/link.ts";
 import type { Job } from "../core/model/job.ts";
+import type { Node } from "../core/model/node.ts";
 import { activeJobs, selectionOf, unknownJob } from "../core/model/registry.ts";
-import { jobById, jobByRef } from "./queries.ts";
+import { jobByRef } from "./queries.ts";
 import { type Service, viewOf } from "./service.ts";
 
 const MAX_LISTED = 100;
@@ -34,27 +35,19 @@ export async function awaitEnd(service: Service, ref: JobRef, abort?: AbortSigna
   );
 }
 
-export function awaitNodes({ engine, agents }: Service): Promise<void> {
-  return engine.until("committed", () => agents.links.size === engine.cluster.nodes.size);
+/** The nodes that an elastic instance took on later are not waited for. */
+export function awaitNodes({ engine }: Service): Promise<void> {
+  const isMissing = (node: Node): boolean => !node.connected && node.outerJob === null;
+  return engine.until("committed", () => ![...engine.cluster.nodes.values()].some(isMissing));
 }
 
-/** A cancelled job has not failed: workflow tools end their workers that way. */
-export function trackFailures({ engine, failedJobs }: Service): void {
-  engine.signals.on("event", (event) => {
-    const failed = event.kind === "ended" && event.state !== "COMPLETED" && event.state !== "CANCELLED";
-    if (failed && failedJobs.length < MAX_LISTED) failedJobs.push(event.jobId);
-    if (event.kind === "requeued" && failedJobs.includes(event.jobId))
-      failedJobs.splice(failedJobs.indexOf(event.jobId), 1);
-  });
-}
-
-export async function awaitIdle(service: Service): Promise<ResultOf<ClientApi["awaitIdle"]>> {
-  const { cluster } = service.engine;
+export async function awaitIdle(service: Service, since: number): Promise<ResultOf<ClientApi["awaitIdle"]>> {
+  const { cluster, store } = service.engine;
   const mayYetStart = (): boolean =>
-    !cluster.closed && (cluster.queue.size > 0 || cluster.alarms.nextTime() < Infinity);
-  await service.engine.until("committed", () => cluster.placed.size === 0 && !mayYetStart());
+    cluster.queue.size + cluster.outgrowing.size > 0 || cluster.alarms.nextTime() < Infinity;
+  await service.engine.until("committed", () => cluster.placed.size === 0 && (cluster.closed || !mayYetStart()));
   return {
-    failed: service.failedJobs.map((id) => viewOf(service, jobById(service, id))),
+    failed: store.failedJobs(since, MAX_LISTED).map((job) => viewOf(service, job)),
     stuck: [...cluster.jobs.values()].slice(0, MAX_LISTED).map((job) => viewOf(service, job)),
   };
 }

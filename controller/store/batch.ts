@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import type { JobEvent, JobId, StepView } from "../../protocol/job.ts";
 import type { JobRequest } from "../../protocol/job-request.ts";
 import type { LinkAddress } from "../../protocol/link/address.ts";
-import type { Job } from "../core/model/job.ts";
+import { type Job, stateName } from "../core/model/job.ts";
 import type { NodeRecord } from "../core/model/node.ts";
 import type { Statements } from "./statements.ts";
 
@@ -32,7 +32,7 @@ export class Batch {
   write(sql: Statements, sequence: number): void {
     for (const job of this.jobs.values()) {
       const endTime = job.state.kind === "ended" ? job.state.time : Infinity;
-      sql.putJob.run(job.id, job.array?.jobId ?? null, job.name, endTime, JSON.stringify(job));
+      sql.putJob.run(job.id, job.array?.jobId ?? null, job.name, stateName(job), endTime, JSON.stringify(job));
     }
     for (const [id, { key, script, env }] of this.submissions) {
       sql.putSubmission.run(id, key ?? null, textId(sql, script), textId(sql, env && JSON.stringify(env)));
@@ -41,8 +41,8 @@ export class Batch {
       sql.putEvent.run(sequence + index + 1, event.jobId, JSON.stringify(event));
     }
     for (const step of this.steps.values()) sql.putStep.run(step.jobId, step.stepId, JSON.stringify(step));
-    for (const { name, size, drainReason, downReason, reasonTime } of this.nodes.values()) {
-      sql.putNode.run(name, JSON.stringify({ name, size, drainReason, downReason, reasonTime }));
+    for (const { name, size, drainReason, downReason, reasonTime, outerJob, returned } of this.nodes.values()) {
+      sql.putNode.run(name, JSON.stringify({ name, size, drainReason, downReason, reasonTime, outerJob, returned }));
     }
     for (const agent of this.agents.values()) sql.putAgent.run(agent.name, JSON.stringify(agent));
   }

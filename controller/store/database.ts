@@ -5,7 +5,7 @@ import { errnoOf, Failure, messageOf } from "../../protocol/errors.ts";
 /** Entry n turns format n into format n + 1. A released entry never changes. */
 const migrations = [
   `CREATE TABLE jobs (
-     id INTEGER PRIMARY KEY, array_id INTEGER, name TEXT NOT NULL,
+     id INTEGER PRIMARY KEY, array_id INTEGER, name TEXT NOT NULL, state TEXT NOT NULL,
      end_time REAL NOT NULL, -- infinite until the job ends
      job TEXT NOT NULL);
    CREATE INDEX jobs_by_array ON jobs (array_id) WHERE array_id IS NOT NULL;

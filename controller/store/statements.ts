@@ -1,7 +1,7 @@
 import type { Database, Statement } from "better-sqlite3";
 
 const sql = {
-  putJob: "REPLACE INTO jobs VALUES (?, ?, ?, ?, ?)",
+  putJob: "REPLACE INTO jobs VALUES (?, ?, ?, ?, ?, ?)",
   putText: "INSERT INTO texts (digest, text) VALUES (?, ?)",
   putSubmission: "INSERT INTO submissions VALUES (?, ?, ?, ?)",
   putEvent: "INSERT INTO events VALUES (?, ?, ?)",
@@ -14,6 +14,8 @@ const sql = {
   job: "SELECT job FROM jobs WHERE id = ?",
   activeJobs: "SELECT job FROM jobs WHERE end_time = 1e999 ORDER BY +id",
   endedJobs: "SELECT job FROM jobs WHERE (id = @id OR array_id = @id) AND +end_time < 1e999",
+  failedJobs: `SELECT job FROM jobs WHERE end_time >= ? AND end_time < 1e999 AND state NOT IN ('COMPLETED', 'CANCELLED')
+    ORDER BY end_time LIMIT ?`,
   idsOfJob: "SELECT id FROM jobs WHERE id = @id OR array_id = @id",
   // The + keeps SQLite from walking the whole history just to have the ids in order.
   idsSince: "SELECT id FROM jobs WHERE end_time >= ? ORDER BY +id",

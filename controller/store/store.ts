@@ -63,6 +63,11 @@ export class Store {
     return [...saved, ...jobs.values()].filter((job) => job.state.kind === "ended" && isSelected(job, selection));
   }
 
+  /** A cancelled job has not failed: workflow tools end their workers that way. */
+  failedJobs(since: number, limit: number): Job[] {
+    return parseAll(this.sql.failedJobs.all(since, limit));
+  }
+
   /** In order, the ids of all jobs that might pass a filter. It uses the narrowest index that applies. */
   candidateIds({ refs, names, endedSince, afterId = 0 }: JobFilter): Iterable<JobId> {
     const { idsOfJob, idsNamed, idsSince, idsAfter } = this.sql;

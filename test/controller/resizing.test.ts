@@ -112,6 +112,14 @@ describe("growth", () => {
     expect(model.propose(id, size(2)).kind).toBe(expected);
   });
 
+  test("takes the nodes that the job names", () => {
+    const model = startModel();
+    const [id] = [whole(1), { nodeList: ["n3"] }].map(model.submit);
+    const onto = (...include) => model.propose(id, { ...size(2), include });
+    expect([onto("n9"), onto("n2", "n4"), onto("n3")].map(({ kind }) => kind)).toEqual(["never", "never", "wait"]);
+    expect(onto("n1", "n4").added.map(({ node }) => node)).toEqual(["n4"]);
+  });
+
   test("is free when the head must wait for this job in any case", () => {
     const model = startModel();
     const [id] = [whole(1), whole(4)].map(model.submit);

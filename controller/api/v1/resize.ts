@@ -24,7 +24,7 @@ const Wish = Type.Unsafe<ResizeWish>({
   discriminator: { propertyName: "policy" },
   oneOf: [
     only({ policy: Type.Literal("stay") }),
-    only({ policy: Type.Literal("size"), nodes: count }),
+    only({ policy: Type.Literal("size"), nodes: count, include: Type.Optional(Type.Array(Type.String())) }),
     only({ policy: Type.Enum(["test", "step"]), ...bounds }),
     only({
       policy: Type.Literal("talp"),

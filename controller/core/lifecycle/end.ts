@@ -68,6 +68,13 @@ export function currentRun(cluster: Cluster, { jobId, restarts }: JobRun): { job
 
 export function jobEnded(cluster: Cluster, report: Parameters<ControllerApi["jobEnded"]>[0]): void {
   const current = currentRun(cluster, report);
-  const { exit, usage, message = null } = report;
-  if (current) finishRun(cluster, current.job, current.run, { exit, usage, message });
+  if (!current) return;
+  const { job, run } = current;
+  const { exit, usage, message = null, outOfMemory } = report;
+  if (outOfMemory) {
+    const verdict = { state: "OUT_OF_MEMORY", reason: "OutOfMemory" } as const;
+    if (job.state.kind === "completing" && job.state.ending.cause === "released") job.state.ending.verdict = verdict;
+    else stopJob(cluster, job, "cancelled", verdict);
+  }
+  finishRun(cluster, job, run, { exit, usage, message });
 }

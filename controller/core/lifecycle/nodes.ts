@@ -2,7 +2,7 @@
 import type { JobRun } from "../../../protocol/agent-api.ts";
 import type { ClientApi } from "../../../protocol/client-api.ts";
 import type { NodeResources } from "../../../protocol/node.ts";
-import { type Cluster, nodeNamed } from "../model/cluster.ts";
+import { type Cluster, nodeNamed, nodesChanged } from "../model/cluster.ts";
 import { bookedShares, type Ending, type Job, leadOf, nodeNames, type Run, runOf } from "../model/job.ts";
 import { minus, type Node, plus, sizeOfNode } from "../model/node.ts";
 import { abandonResize } from "../resizing/transaction.ts";
@@ -16,17 +16,16 @@ export function setNodeSize(cluster: Cluster, node: Node, size: NodeResources): 
 }
 
 function changed(cluster: Cluster, node: Node): void {
-  cluster.needs.clear();
-  cluster.nodesChanged = true;
+  nodesChanged(cluster);
   cluster.outside.saveNode(node);
 }
 
 /** A node's agent has registered. The configuration may hold CPUs back, and overrides memory and GPUs. */
-export function nodeUp(cluster: Cluster, name: string, found: NodeResources): void {
+export function nodeUp(cluster: Cluster, name: string, found: NodeResources, outerJob: string | null = null): void {
   const node = nodeNamed(cluster, name);
   const { cpus = found.cpus, memoryMb = found.memoryMb, gpus = found.gpus } = cluster.rules.nodes.get(name) ?? {};
   setNodeSize(cluster, node, { cpus: Math.min(cpus, found.cpus), memoryMb, gpus });
-  node.connected = true;
+  Object.assign(node, { connected: true, outerJob });
   changed(cluster, node);
 }
 

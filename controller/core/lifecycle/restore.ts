@@ -6,6 +6,7 @@ import type { Cluster, Command } from "../model/cluster.ts";
 import { bookedShares, type Job, leadOf, nodeNames, type Run, runOf } from "../model/job.ts";
 import type { NodeRecord } from "../model/node.ts";
 import { admit } from "../model/registry.ts";
+import { addNode, removeNode } from "../pool.ts";
 import { currentRun, endPending, finishRun, returnToQueue } from "./end.ts";
 import { nodeFailure, setNodeSize } from "./nodes.ts";
 import { watchTime } from "./time.ts";
@@ -15,6 +16,18 @@ export interface Saved {
   nodes: NodeRecord[];
   /** Those that had not ended, in order of id. */
   jobs: Job[];
+}
+
+function restoreNode(cluster: Cluster, { name, size, returned, ...facts }: NodeRecord): void {
+  if (returned) {
+    if (cluster.elastic && cluster.nodes.has(name)) removeNode(cluster, name);
+    return;
+  }
+  const node =
+    cluster.nodes.get(name) ?? (cluster.elastic && facts.outerJob !== null ? addNode(cluster, name) : undefined);
+  if (!node) return;
+  Object.assign(node, facts);
+  if (size) setNodeSize(cluster, node, size);
 }
 
 function restoreJob(cluster: Cluster, job: Job): void {
@@ -29,19 +42,12 @@ function restoreJob(cluster: Cluster, job: Job): void {
   } else if (run) {
     book(cluster, bookedShares(run));
     if (job.state.kind !== "completing") watchTime(cluster, job, run);
-  } else if (!job.batch) {
-    endPending(cluster, job, { message: "the controller restarted while the allocation was awaited" });
   }
 }
 
 export function restore(cluster: Cluster, { lastJobId, nodes, jobs }: Saved): void {
   cluster.lastJobId = lastJobId;
-  for (const { name, size, ...reasons } of nodes) {
-    const node = cluster.nodes.get(name);
-    if (!node) continue;
-    Object.assign(node, reasons);
-    if (size) setNodeSize(cluster, node, size);
-  }
+  for (const record of nodes) restoreNode(cluster, record);
   for (const job of jobs) restoreJob(cluster, job);
 }
 

@@ -1,7 +1,7 @@
 import { book } from "../model/booking.ts";
 import { type Cluster, post } from "../model/cluster.ts";
 import { lowest, single } from "../model/index-set.ts";
-import { nodeNames, type Run } from "../model/job.ts";
+import { holdings, type Run } from "../model/job.ts";
 import { shareOf } from "../model/node.ts";
 import { setState, splitTasks } from "../model/registry.ts";
 import type { Start } from "../scheduling/backfill.ts";
@@ -27,7 +27,7 @@ export function startJob(cluster: Cluster, { job: entry, demand, slots }: Start)
   book(cluster, run.shares);
   setState(cluster, job, { kind: "running", run });
   watchTime(cluster, job, run);
-  post(cluster, job, { kind: "started", nodes: nodeNames(run.shares) });
+  post(cluster, job, { kind: "started", ...holdings(run.shares) });
   cluster.outside.command(job, { kind: "start" });
   wakeDependents(cluster, job);
   if (job.array && isThrottled(cluster, job)) {

@@ -31,15 +31,23 @@ export interface Partition extends Omit<PartitionRule, "nodes"> {
   nodes: Node[];
 }
 
+export interface Elasticity {
+  maxNodes: number;
+  /** It serves one program, and cannot see the queue that it competes in. */
+  private: boolean;
+}
+
 export interface Cluster {
   readonly rules: Rules;
   readonly outside: Outside;
   /** When the instance itself ends. */
   readonly endTime: number;
+  /** Set if nodes may come and go. */
+  readonly elastic: Elasticity | undefined;
   now: number;
   lastJobId: JobId;
 
-  readonly nodes: ReadonlyMap<string, Node>;
+  readonly nodes: Map<string, Node>;
   readonly partitions: ReadonlyMap<string, Partition>;
   /** Over all nodes, so that a full cluster is seen at a glance. */
   freeCpus: number;
@@ -50,6 +58,8 @@ export interface Cluster {
   readonly placed: Set<Job>;
   readonly malleable: Set<Job>;
   readonly queue: Queue;
+  /** Those that wait for more nodes than the instance has now. */
+  readonly outgrowing: Set<Job>;
   /** The first job of each partition that the last pass could not start. */
   heads: Job[];
   readonly alarms: Alarms<Job>;
@@ -62,7 +72,7 @@ export interface Cluster {
 
   /** Work left for `settle`. */
   readonly toReview: Set<Job>;
-  nodesChanged: boolean;
+  reviewAll: boolean;
   passDue: boolean;
   /** No job starts any more. */
   closed: boolean;
@@ -74,9 +84,10 @@ export interface ClusterSetup {
   nodeNames: string[];
   now: number;
   endTime: number | null;
+  elastic?: Elasticity;
 }
 
-export function createCluster({ rules, outside, nodeNames, now, endTime }: ClusterSetup): Cluster {
+export function createCluster({ rules, outside, nodeNames, now, endTime, elastic }: ClusterSetup): Cluster {
   const nodes = nodeNames.map((name, position) => newNode(name, position, rules.nodes.get(name)?.features ?? []));
   const partitions = rules.partitions.map((rule): Partition => {
     const members = new Set(rule.nodes ?? nodeNames);
@@ -86,6 +97,7 @@ export function createCluster({ rules, outside, nodeNames, now, endTime }: Clust
     rules,
     outside,
     endTime: endTime ?? Infinity,
+    elastic,
     now,
     lastJobId: 0,
     nodes: new Map(nodes.map((node) => [node.name, node])),
@@ -95,6 +107,7 @@ export function createCluster({ rules, outside, nodeNames, now, endTime }: Clust
     placed: new Set(),
     malleable: new Set(),
     queue: new Queue(),
+    outgrowing: new Set(),
     heads: [],
     alarms: new Alarms(),
     byName: new Groups(),
@@ -103,7 +116,7 @@ export function createCluster({ rules, outside, nodeNames, now, endTime }: Clust
     dependents: new Groups(),
     needs: new Map(),
     toReview: new Set(),
-    nodesChanged: false,
+    reviewAll: false,
     passDue: false,
     closed: false,
   };
@@ -113,6 +126,12 @@ export function nodeNamed(cluster: Cluster, name: string): Node {
   const node = cluster.nodes.get(name) ?? cluster.nodes.get(matchHost(name, [...cluster.nodes.keys()]) ?? name);
   if (!node) throw new Failure("NODE_UNKNOWN", `there is no node ${JSON.stringify(name)}; sinfo -N lists the nodes`);
   return node;
+}
+
+/** What each job could run on must be worked out again. */
+export function nodesChanged(cluster: Cluster): void {
+  cluster.needs.clear();
+  cluster.reviewAll = true;
 }
 
 type EventDetail<Event = JobEvent> = Event extends JobEvent ? Omit<Event, "jobId" | "time"> : never;

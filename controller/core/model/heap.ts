@@ -12,6 +12,11 @@ export class Heap<Item> {
     return this.items[0];
   }
 
+  /** In no particular order. */
+  [Symbol.iterator](): Iterator<Item> {
+    return this.items.values();
+  }
+
   /** Adds an item, or moves it to where it now belongs. */
   put(item: Item): void {
     this.settle(item, this.positions.get(item) ?? this.items.push(item) - 1);

@@ -20,7 +20,9 @@ export type Blocker =
   | "PartitionDown"
   | "PartitionConfig"
   | "PartitionTimeLimit"
-  | "ReqNodeNotAvail";
+  | "ReqNodeNotAvail"
+  /** It needs nodes that an elastic instance has yet to get. */
+  | "Resources";
 
 /** An array starts as one job that stands for all its tasks. Each task that starts is split off. */
 export interface ArrayPart {
@@ -50,6 +52,8 @@ export interface Malleability {
   order: { nodes: number; reached: boolean } | null;
   /** One hint is enough until the job proposes again. */
   hinted: boolean;
+  /** Why its last request for nodes came to nothing, until the job has been told. */
+  refusal: string | null;
 }
 
 export interface OpenResize {
@@ -117,6 +121,7 @@ export interface Job {
   array: ArrayPart | null;
   restarts: number;
   resizes: number;
+  efficiency: number | null;
   state: State;
 }
 
@@ -147,6 +152,11 @@ export function runId({ id, restarts }: Job): JobRun {
 
 export function nodeNames(shares: readonly NodeShare[]): string[] {
   return shares.map((share) => share.node);
+}
+
+/** As events show it. */
+export function holdings(shares: readonly NodeShare[]): { nodes: string[]; cpus: number[] } {
+  return { nodes: nodeNames(shares), cpus: shares.map((share) => share.cpus.length) };
 }
 
 export function leadOf({ shares }: Attempt): string {

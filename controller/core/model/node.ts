@@ -10,6 +10,10 @@ export interface NodeRecord {
   drainReason: string | null;
   downReason: string | null;
   reasonTime: number | null;
+  /** The outer job that brought it to an elastic instance. */
+  outerJob: string | null;
+  /** An elastic instance gave it back. */
+  returned: boolean;
 }
 
 export interface Node extends NodeRecord {
@@ -30,6 +34,8 @@ export function newNode(name: string, position: number, features: string[]): Nod
     drainReason: null,
     downReason: null,
     reasonTime: null,
+    outerJob: null,
+    returned: false,
     position,
     features,
     connected: false,

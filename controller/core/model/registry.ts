@@ -24,6 +24,7 @@ function index(cluster: Cluster, job: Job): void {
 /** Takes a job out of the queue, and stops it waiting for other jobs or for a time. */
 export function unqueue(cluster: Cluster, job: Job): void {
   if (cluster.queue.delete(job)) cluster.passDue = true;
+  cluster.outgrowing.delete(job);
   cluster.alarms.set(job, Infinity);
   for (const { id } of jobConditions(job.dependency)) cluster.dependents.delete(id, job);
 }

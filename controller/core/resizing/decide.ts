@@ -1,12 +1,17 @@
 // What a malleable job should do now, given the user's order and its own wish. Nothing is changed here.
+import { matchHost } from "../../../protocol/hostlist.ts";
 import type { NodeShare } from "../../../protocol/job.ts";
 import type { ResizeAnswer } from "../../../protocol/resize.ts";
 import type { Cluster } from "../model/cluster.ts";
 import type { Job, Malleability, Run } from "../model/job.ts";
+import { allowedNodes, partitionNamed } from "../scheduling/demand.ts";
 import { type PolicyWish, policySize } from "./policies.ts";
 import { largestSize, othersWait, roomToGrow, startsAfterShrink } from "./room.ts";
 
 export const BY_ORDER = "order";
+export const BY_REQUEST = "request";
+const NEEDS_CLUSTER =
+  "the SLURM4DMR_* policies need the nested cluster: run the job through start_custom_slurm.sh, or use TEST_POLICY or TALP_POLICY";
 const STAY: ResizeAnswer = { kind: "stay" };
 
 function resizeTo(run: Run, nodes: number, room: NodeShare[], cause: string): ResizeAnswer {
@@ -25,7 +30,26 @@ export function decideSize(cluster: Cluster, job: Job, run: Run, nodes: number, 
   return { kind: "wait", why };
 }
 
+/** A grow onto nodes that the job has named. */
+function decideNamed(cluster: Cluster, job: Job, run: Run, nodes: number, hosts: string[]): ResizeAnswer {
+  const allowed = allowedNodes(partitionNamed(cluster, run.partition), job.request).map((node) => node.name);
+  const stranger = hosts.find((host) => !matchHost(host, allowed));
+  if (stranger !== undefined) return { kind: "never", why: `${stranger} is not a node that job ${job.id} may have` };
+  const named = new Set(hosts.map((host) => matchHost(host, allowed)));
+  for (const { node } of run.shares) named.delete(node);
+  if (run.shares.length + named.size > nodes) return { kind: "never", why: `the nodes named make more than ${nodes}` };
+
+  const answer = decideSize(cluster, job, run, nodes, BY_REQUEST);
+  if (answer.kind !== "resize") return answer;
+  const room = roomToGrow(cluster, job, run);
+  const busy = [...named].find((name) => !room.some((share) => share.node === name));
+  if (busy) return { kind: "wait", why: `node ${busy} is not free` };
+  const namedFirst = room.toSorted((a, b) => Number(named.has(b.node)) - Number(named.has(a.node)));
+  return resizeTo(run, nodes, namedFirst, BY_REQUEST);
+}
+
 function decideByPolicy(cluster: Cluster, job: Job, run: Run, wish: PolicyWish): ResizeAnswer {
+  if (cluster.elastic?.private) return { kind: "never", why: NEEDS_CLUSTER };
   const room = run.shares.length < wish.max ? roomToGrow(cluster, job, run) : [];
   const nodes = policySize(wish, {
     nodes: run.shares.length,
@@ -39,6 +63,12 @@ function decideByPolicy(cluster: Cluster, job: Job, run: Run, wish: PolicyWish):
 export function decide(cluster: Cluster, job: Job, run: Run, { wish, order }: Malleability): ResizeAnswer {
   const ordered = order && !order.reached ? decideSize(cluster, job, run, order.nodes, BY_ORDER) : STAY;
   if (ordered.kind === "resize") return ordered;
-  if (wish.policy === "size") return decideSize(cluster, job, run, wish.nodes, "request");
+  if (wish.policy === "size") {
+    const { nodes, include = [] } = wish;
+    const namesNodes = include.length > 0 && nodes > run.shares.length;
+    return namesNodes
+      ? decideNamed(cluster, job, run, nodes, include)
+      : decideSize(cluster, job, run, nodes, BY_REQUEST);
+  }
   return wish.policy === "stay" || order ? STAY : decideByPolicy(cluster, job, run, wish);
 }

@@ -1,7 +1,7 @@
 // What the controller does for malleable jobs between their proposals.
 import { rebook } from "../model/booking.ts";
-import { type Cluster, nodeNamed } from "../model/cluster.ts";
-import { type Job, type Run, runOf } from "../model/job.ts";
+import { type Cluster, nodeNamed, post } from "../model/cluster.ts";
+import { holdings, type Job, type Run, runOf } from "../model/job.ts";
 import { shareOf } from "../model/node.ts";
 import { decide } from "./decide.ts";
 
@@ -23,7 +23,7 @@ export function takeWholeNodes(cluster: Cluster, job: Job): void {
   rebook(cluster, run, () => {
     run.shares = shares;
   });
-  cluster.outside.saveJob(job);
+  post(cluster, job, { kind: "tookWholeNodes", ...holdings(shares) });
   cluster.outside.command(job, { kind: "allocate" });
 }
 

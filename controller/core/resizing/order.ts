@@ -6,6 +6,7 @@ import { type Job, stateName } from "../model/job.ts";
 import { findJob } from "../model/registry.ts";
 import { settle } from "../settle.ts";
 import { BY_ORDER, decideSize } from "./decide.ts";
+import { nodesToCome, roomToGrow } from "./room.ts";
 
 function refuse(why: string): never {
   throw new Failure("RESIZE_REFUSED", why);
@@ -28,8 +29,11 @@ export function orderResize(cluster: Cluster, id: JobId, nodes: number | null): 
     if ("min" in wish && (nodes < wish.min || nodes > wish.max)) {
       refuse(`job ${id} runs on ${wish.min} to ${wish.max} nodes, not ${nodes}`);
     }
-    const answer = decideSize(cluster, job, run, nodes - (run.resize?.reserved.length ?? 0), BY_ORDER);
-    if (answer.kind === "never" || answer.kind === "wait") refuse(answer.why);
+    const size = nodes - (run.resize?.reserved.length ?? 0);
+    const answer = decideSize(cluster, job, run, size, BY_ORDER);
+    const within = (): number =>
+      run.shares.length + roomToGrow(cluster, job, run).length + nodesToCome(cluster, job, run);
+    if (answer.kind === "never" || (answer.kind === "wait" && size > within())) refuse(answer.why);
   }
   malleable.order = nodes === null ? null : { nodes, reached: !run.resize && nodes === run.shares.length };
   malleable.hinted = false;

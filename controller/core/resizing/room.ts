@@ -7,6 +7,7 @@ import { NOTHING, type Node, shareOf } from "../model/node.ts";
 import { backfillPass, promisedJobs, spareOf } from "../scheduling/backfill.ts";
 import { demandIn, needOf, partitionNamed, whenIdle } from "../scheduling/demand.ts";
 import { type Demand, type Offer, place } from "../scheduling/placement.ts";
+import { headroom, takesNewNodes } from "../scheduling/prospects.ts";
 import { Reservation, UNFORESEEN } from "../scheduling/reservation.ts";
 
 /** One more node for a job: a whole one if it is malleable or exclusive, or else a share like its last. */
@@ -68,9 +69,15 @@ export function roomToGrow(cluster: Cluster, job: Job, run: Run): NodeShare[] {
   return sharesWithin(cluster, job, run, outside(bookedShares(run), harmlessOffer(cluster, run)));
 }
 
+/** How many nodes an elastic instance could still get for the job. */
+export function nodesToCome(cluster: Cluster, job: Job, run: Run): number {
+  return takesNewNodes(cluster, run.partition) && !job.request.constraint ? headroom(cluster) : 0;
+}
+
 /** The size that the job could reach if it were alone. */
 export function largestSize(cluster: Cluster, job: Job, run: Run): number {
-  return run.shares.length + sharesWithin(cluster, job, run, outside(run.shares, whenIdle)).length;
+  const others = sharesWithin(cluster, job, run, outside(run.shares, whenIdle)).length + nodesToCome(cluster, job, run);
+  return Math.min(run.shares.length + others, partitionNamed(cluster, run.partition).maxNodes ?? Infinity);
 }
 
 export function othersWait(cluster: Cluster, run: Run): boolean {

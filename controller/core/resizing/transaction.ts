@@ -6,10 +6,12 @@ import type { ResizeAnswer, ResizeWish } from "../../../protocol/resize.ts";
 import { currentRun } from "../lifecycle/end.ts";
 import { rebook } from "../model/booking.ts";
 import { type Cluster, post } from "../model/cluster.ts";
-import { type Job, leadOf, nodeNames, type Run, usableShares } from "../model/job.ts";
+import { holdings, type Job, leadOf, type Malleability, nodeNames, type Run, usableShares } from "../model/job.ts";
 import { settle } from "../settle.ts";
-import { BY_ORDER, decide } from "./decide.ts";
+import { BY_ORDER, BY_REQUEST, decide } from "./decide.ts";
 import { startsAfterShrink } from "./room.ts";
+
+const STAY: ResizeWish = { policy: "stay" };
 
 function runningJob(cluster: Cluster, id: JobRun): { job: Job; run: Run } {
   const current = currentRun(cluster, id);
@@ -31,14 +33,24 @@ export function proposeResize(cluster: Cluster, id: JobRun, wish: ResizeWish): R
     cluster.passDue = true;
   }
   // The answer stands in for any hint that settling would send.
-  const malleable = { order: null, ...run.malleable, wish, hinted: true };
+  const refusal = wish.policy === "size" ? run.malleable?.refusal : null;
+  const malleable: Malleability = {
+    order: null,
+    ...run.malleable,
+    wish: refusal ? STAY : wish,
+    hinted: true,
+    refusal: null,
+  };
+  if (wish.policy === "talp") job.efficiency = wish.efficiency;
   run.malleable = malleable;
   if (job.state.kind === "running") cluster.malleable.add(job);
   settle(cluster);
   malleable.hinted = false;
+  if (refusal) return { kind: "never", why: refusal };
   if (job.state.kind !== "running") return { kind: "stay" };
 
   const answer = decide(cluster, job, run, malleable);
+  if (answer.kind === "never") malleable.wish = STAY;
   if (answer.kind !== "resize") return answer;
   const { nodes, added, cause } = answer;
   const forJob = added.length > 0 ? null : (startsAfterShrink(cluster, run, nodes)?.id ?? null);
@@ -53,6 +65,7 @@ export function proposeResize(cluster: Cluster, id: JobRun, wish: ResizeWish): R
 /** Makes `shares` the job's nodes. Any others that it had are freed once its lead reports them vacated. */
 function setShares(cluster: Cluster, job: Job, run: Run, shares: NodeShare[]): void {
   const kept = new Set(nodeNames(shares));
+  if (run.malleable && run.resize?.cause === BY_REQUEST) run.malleable.wish = STAY;
   rebook(cluster, run, () => {
     run.leaving = [...run.leaving, ...usableShares(run).filter((share) => !kept.has(share.node))];
     run.shares = shares;
@@ -62,17 +75,14 @@ function setShares(cluster: Cluster, job: Job, run: Run, shares: NodeShare[]): v
 }
 
 export function changeSize(cluster: Cluster, job: Job, run: Run, shares: NodeShare[], cause: string): void {
-  const [previousNodes, nodes] = [nodeNames(run.shares), nodeNames(shares)];
+  const previousNodes = nodeNames(run.shares);
   const seconds = (cluster.now - (run.resize?.since ?? cluster.now)) / 1000;
+  const wish = run.malleable?.wish;
+  const measured = wish?.policy === "talp" ? { efficiency: wish.efficiency } : {};
   setShares(cluster, job, run, shares);
   job.resizes++;
-  post(cluster, job, {
-    kind: nodes.length > previousNodes.length ? "grew" : "shrank",
-    nodes,
-    previousNodes,
-    cause,
-    seconds,
-  });
+  const kind = shares.length > previousNodes.length ? "grew" : "shrank";
+  post(cluster, job, { kind, ...holdings(shares), previousNodes, cause, seconds, ...measured });
 }
 
 export function commitResize(cluster: Cluster, id: JobRun, named?: string[]): void {

@@ -89,7 +89,8 @@ export function checkRequest(cluster: Cluster, request: JobSpec): void {
   checkConsistency(request);
   const partitions = partitionNames(cluster, request).map((name) => partitionNamed(cluster, name));
   checkNames(cluster, request);
-  if (needOf(cluster, request).demands.length > 0) return;
+  const { obstacle } = needOf(cluster, request);
+  if (obstacle === null || obstacle === "Resources") return;
   const refusals = partitions.map((partition) => refusalIn(cluster, partition, request));
   if (refusals.every((refusal) => refusal !== null)) throw refusals[0];
 }

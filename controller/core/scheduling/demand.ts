@@ -7,6 +7,7 @@ import type { Blocker, JobSpec } from "../model/job.ts";
 import { NOTHING, type Node, sizeOfNode, takesJobs } from "../model/node.ts";
 import { geometryOf } from "./geometry.ts";
 import { type Demand, type Offer, place } from "./placement.ts";
+import { prospects, withProspects } from "./prospects.ts";
 
 /** Shared by all jobs that ask for the same. */
 export interface Need {
@@ -66,6 +67,7 @@ export function demandIn(cluster: Cluster, partition: Partition, request: JobSpe
     partition: partition.name,
     limitSeconds: limitIn(partition, request),
     defaultMemoryPerCpuMb: cluster.rules.defaultMemoryPerCpuMb,
+    constrained: Boolean(request.constraint),
     required: [...required],
     optional: required.size > 0 ? allowed.filter((node) => !required.has(node)) : allowed,
   };
@@ -79,6 +81,7 @@ function assess(cluster: Cluster, name: string, request: JobSpec): Demand | Bloc
   if (!partition.up) return "PartitionDown";
   if ((demand.limitSeconds ?? Infinity) > (partition.maxTimeSeconds ?? Infinity)) return "PartitionTimeLimit";
   if (place(demand, whenIdle)) return demand;
+  if (place(withProspects(cluster, demand, prospects(cluster)), whenIdle)) return "Resources";
   return place(demand, sizeOfNode) || partition.nodes.some((node) => !node.size)
     ? "ReqNodeNotAvail"
     : "PartitionConfig";

@@ -8,6 +8,7 @@ export interface Demand extends Geometry {
   partition: string;
   limitSeconds: number | null;
   defaultMemoryPerCpuMb: number | null;
+  constrained: boolean;
   required: Node[];
   /** The other nodes that it may have, in order of preference. */
   optional: Node[];

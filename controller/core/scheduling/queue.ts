@@ -54,7 +54,7 @@ export class Queue {
   }
 
   /** Gives the first job of the best line, again and again, until `skipLine` is called or the line is empty. */
-  *walk(): Generator<{ job: Job; need: Need; skipLine(): void }> {
+  *walk(): Generator<{ job: Job; need: Need; line: Iterable<Job>; skipLine(): void }> {
     try {
       for (let next = this.order.first(); next; next = this.order.first()) {
         const line = next;
@@ -62,7 +62,7 @@ export class Queue {
           this.order.delete(line);
           this.passed.add(line);
         };
-        yield { job: line.jobs.first() as Job, need: line.need, skipLine };
+        yield { job: line.jobs.first() as Job, need: line.need, line: line.jobs, skipLine };
       }
     } finally {
       for (const line of this.passed) this.order.put(line);

@@ -33,9 +33,10 @@ export function review(cluster: Cluster, job: Job): void {
   }
   job.eligibleTime = own ? null : (job.eligibleTime ?? cluster.now);
   const need = needOf(cluster, job.request);
-  const blocker = own ?? need.obstacle ?? (isThrottled(cluster, job) ? "JobArrayTaskLimit" : null);
+  const blocker = own ?? (isThrottled(cluster, job) ? "JobArrayTaskLimit" : need.obstacle);
   if (blocker !== job.state.blocker) cluster.outside.saveJob(job);
   job.state = { kind: "pending", blocker };
+  if (blocker === "Resources") cluster.outgrowing.add(job);
   if (blocker) return;
   cluster.queue.add(job, need);
   cluster.passDue = true;

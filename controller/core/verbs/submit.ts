@@ -43,6 +43,7 @@ function newJob(cluster: Cluster, request: JobSpec, batch: boolean): Job {
     array: request.array === undefined ? null : parseArray(cluster, request.array, id),
     restarts: 0,
     resizes: 0,
+    efficiency: null,
     state: { kind: "pending", blocker: null },
   };
 }

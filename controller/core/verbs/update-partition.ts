@@ -1,5 +1,5 @@
 import type { ClientApi } from "../../../protocol/client-api.ts";
-import type { Cluster } from "../model/cluster.ts";
+import { type Cluster, nodesChanged } from "../model/cluster.ts";
 import { partitionNamed } from "../scheduling/demand.ts";
 
 /** As in Slurm, the change lasts until the controller next reads its configuration. */
@@ -12,6 +12,5 @@ export function updatePartition(cluster: Cluster, changes: Parameters<ClientApi[
     maxTimeSeconds: maxTimeSeconds || null,
     defaultTimeSeconds: defaultTimeSeconds || null,
   });
-  cluster.needs.clear();
-  cluster.nodesChanged = true;
+  nodesChanged(cluster);
 }

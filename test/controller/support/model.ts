@@ -28,7 +28,7 @@ const defaults = loadConfig(undefined).config;
 const usage = { userSeconds: 0, systemSeconds: 0, peakMemoryKb: 0 };
 
 /** The core with agents that obey at once, and a clock that starts at 0. Its invariants are checked after every verb. */
-export function startModel({ cpus = [4, 4, 4, 4], conf = "", endTime = null } = {}) {
+export function startModel({ cpus = [4, 4, 4, 4], conf = "", endTime = null, elastic = undefined } = {}) {
   const nodeNames = cpus.map((_, index) => `n${index + 1}`);
   const [jobs, events, commands, unanswered] = [new Map(), [], [], []];
   const outside = {
@@ -43,7 +43,7 @@ export function startModel({ cpus = [4, 4, 4, 4], conf = "", endTime = null } = 
       [...jobs.values()].filter((job) => job.state.kind === "ended" && isSelected(job, selection)),
   };
   const rules = rulesFor(conf ? configFrom(conf).config : defaults, nodeNames);
-  const cluster = createCluster({ rules, outside, nodeNames, now: 0, endTime });
+  const cluster = createCluster({ rules, outside, nodeNames, now: 0, endTime, elastic });
 
   function answer([job, { kind }]) {
     const run = runOf(job);
