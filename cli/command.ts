@@ -38,3 +38,11 @@ export interface CommandContext {
 
 /** Gives the exit status. A command closes the links that it opened. */
 export type Command = (context: CommandContext) => Promise<number>;
+
+/** A context for one command that another runs. Unlike a copy, it leaves standard input unopened. */
+export function withChanges(
+  context: CommandContext,
+  changes: Partial<Pick<CommandContext, "argv" | "env" | "stdout">>,
+): CommandContext {
+  return Object.assign(Object.create(context), changes);
+}

@@ -1,12 +1,12 @@
 // Runs a command as this process.
 import { spawn } from "node:child_process";
 import { constants } from "node:os";
-import type { Writable } from "node:stream";
 import type { Environment } from "../protocol/environment.ts";
-import { errnoOf, Failure } from "../protocol/errors.ts";
+import { errnoOf } from "../protocol/errors.ts";
 import type { ExitStatus } from "../protocol/job.ts";
 import { readOwnLimits } from "../protocol/limits.ts";
 import type { Command, CommandContext, RunningProgram, Terminal } from "./command.ts";
+import { currentUmask, runCommand } from "./run-command.ts";
 
 function ownTerminal(): Terminal | undefined {
   if (!process.stdin.isTTY) return undefined;
@@ -25,22 +25,21 @@ function runProgram([program = "", ...args]: string[], options: { env: Environme
   return { exited, signal: (signal) => void child.kill(signal) };
 }
 
-function currentDirectory(): string {
+function currentDirectory(name: string): string {
   try {
     return process.cwd();
   } catch {
-    throw new Failure("INVALID_INPUT", "the current directory no longer exists; change to another");
+    process.stderr.write(`${name}: error: the current directory no longer exists; change to another\n`);
+    return process.exit(1);
   }
 }
 
-function ownContext(argv: string[]): CommandContext {
-  const umask = process.umask(0o077);
-  process.umask(umask);
+function ownContext(argv: string[], cwd: string): CommandContext {
   return {
     argv,
     env: { ...process.env } as Environment,
-    cwd: currentDirectory(),
-    umask,
+    cwd,
+    umask: currentUmask(),
     limits: readOwnLimits,
     get stdin() {
       return process.stdin;
@@ -59,23 +58,11 @@ function ownContext(argv: string[]): CommandContext {
   };
 }
 
-function flushed(stream: Writable): Promise<unknown> {
-  return new Promise((resolve) => stream.write("", resolve));
-}
-
 export async function runAsProcess(name: string, command: Command, argv: string[]): Promise<never> {
   // Node ignores SIGPIPE, but `squeue | head` should end as quietly as any other command.
   process.stdout.on("error", (error) => {
     if (errnoOf(error) !== "EPIPE") process.stderr.write(`${name}: error: cannot write the output: ${error.message}\n`);
     process.exit(errnoOf(error) === "EPIPE" ? 128 + constants.signals.SIGPIPE : 1);
   });
-  let status = 1;
-  try {
-    status = await command(ownContext(argv));
-  } catch (error) {
-    if (!(error instanceof Failure)) throw error;
-    process.stderr.write(`${name}: error: ${error.message}\n`);
-  }
-  await Promise.all([flushed(process.stdout), flushed(process.stderr)]);
-  process.exit(status);
+  process.exit(await runCommand(name, command, ownContext(argv, currentDirectory(name))));
 }

@@ -8,19 +8,20 @@ import { type Deferred, deferred } from "./deferred.ts";
 import type { Node } from "./node.ts";
 
 const FIRST_RETRY_MS = 20;
-const LONGEST_RETRY_MS = 500;
-/** An agent whose controller stays away this long ends its jobs, rather than hold the node for ever. */
-const PATIENCE_MS = 10 * 60_000;
+const LONGEST_RETRY_MS = 200;
 
 type Registration = ParamsOf<ControllerApi["register"]>;
 
 export class ControllerLink implements Caller<ControllerApi> {
   private readonly node: Node;
+  private readonly patienceMs: number;
   private current: Deferred<Link<ControllerApi>> = deferred();
   private knownSettings: AgentSettings | undefined;
 
-  constructor(node: Node) {
+  /** When the controller stays away for `patienceMs`, the agent gives up rather than hold its node for ever. */
+  constructor(node: Node, patienceMs: number) {
     this.node = node;
+    this.patienceMs = patienceMs;
   }
 
   /** Known before the controller starts any job here. */
@@ -68,7 +69,7 @@ export class ControllerLink implements Caller<ControllerApi> {
   }
 
   private async reconnect(): Promise<Link<ControllerApi>> {
-    const deadline = performance.now() + PATIENCE_MS;
+    const deadline = performance.now() + this.patienceMs;
     for (let pause = FIRST_RETRY_MS; ; pause = Math.min(2 * pause, LONGEST_RETRY_MS)) {
       await delay(pause);
       // This throws when the endpoint file is gone: the instance was stopped, or its directory removed.

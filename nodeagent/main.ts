@@ -8,6 +8,7 @@ import { readInstance } from "../protocol/instance.ts";
 import type { Handlers } from "../protocol/link/link.ts";
 import { listenForLinks } from "../protocol/link/listen.ts";
 import { findNetwork } from "../protocol/link/network.ts";
+import { hasResident, startResident } from "../protocol/resident.ts";
 import { makeScratch } from "../protocol/scratch.ts";
 import type { StepClientApi } from "../protocol/step-api.ts";
 import { userName } from "../protocol/user.ts";
@@ -20,10 +21,15 @@ import type { LeadApi } from "./peer-api.ts";
 import { Peers } from "./peers.ts";
 import { Worker } from "./tasks/worker.ts";
 
+const PATIENCE_MS = 10 * 60_000;
+/** An expander job is charged on its own, and must not outlast a main job that was killed outright. */
+const EXPANDER_PATIENCE_MS = 5000;
+
 const { values: options } = parseArgs({
   options: {
     dir: { type: "string" },
     "single-host": { type: "boolean", default: false },
+    expander: { type: "boolean", default: false },
     interface: { type: "string" },
     // A local node is told its name and size. In an outer job, Slurm's variables give them.
     name: { type: "string" },
@@ -33,6 +39,7 @@ const { values: options } = parseArgs({
   },
 });
 const name = options.name ?? process.env.SLURMD_NODENAME ?? hostname();
+const outerJob = options.expander ? process.env.SLURM_JOB_ID : undefined;
 
 function describeNode(): Node {
   const hardware = options.name
@@ -54,13 +61,13 @@ function describeNode(): Node {
 }
 
 async function main(): Promise<void> {
-  process.umask(0); // Files are made with the mask of the job that they belong to.
+  const umask = process.umask(0); // Files are made with the mask of the job that they belong to.
   const node = describeNode();
-  const { token } = node.instance;
-  const controller = new ControllerLink(node);
+  const { dir, token } = node.instance;
+  const controller = new ControllerLink(node, options.expander ? EXPANDER_PATIENCE_MS : PATIENCE_MS);
   const peers = new Peers(token);
   const worker = new Worker(node);
-  const dmr = await startDmrService({ node, controller, peers, worker });
+  const dmr = await startDmrService({ node, peers, worker });
   const jobs = new LedJobs({ node, controller, plugins: loadLaunchPlugins({ peers }), dmr });
 
   const network = options.interface ? (await findNetwork(options.interface)).address : "all";
@@ -80,12 +87,20 @@ async function main(): Promise<void> {
   // The outer Slurm passes these on to every task, and they are meant for others.
   for (const signal of ["SIGUSR1", "SIGUSR2"]) process.on(signal, () => {});
 
+  let residentAssured = node.instance.endpoint.host === hostname();
   const handlers: Handlers<AgentApi> = {
     ...jobs.handlers(),
+    startJob(launch) {
+      // Job scripts call Slurm's commands. The controller's host has a resident for them already.
+      if (!residentAssured && !hasResident(dir)) startResident(dir, node.baseEnv, umask);
+      residentAssured = true;
+      return jobs.handlers().startJob(launch);
+    },
     clearNode: async (run) => void (await Promise.all([jobs.kill(run), worker.kill(run)])),
+    ping: () => {},
     shutdown: () => exit(0),
   };
-  const identity = { name, host: hostname(), pid: process.pid, address, resources: node.resources };
+  const identity = { name, host: hostname(), pid: process.pid, address, resources: node.resources, outerJob };
   await controller
     .maintain(handlers, () => ({ ...identity, leading: jobs.runs() }))
     .catch((error) => {

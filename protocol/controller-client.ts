@@ -34,8 +34,7 @@ export class ControllerClient implements Caller<ClientApi> {
   ): Promise<ResultOf<ClientApi[Name]>> {
     const params = method === "submit" ? { key: randomUUID(), ...given } : given;
     for (;;) {
-      this.link ??= this.connect();
-      const link = await this.link;
+      const link = await this.connected();
       try {
         const result = await link.call(method, params);
         if (method === "submit") this.remember(params as ParamsOf<ClientApi["submit"]>);
@@ -56,6 +55,15 @@ export class ControllerClient implements Caller<ClientApi> {
     this.call(method, params).catch(() => {});
   }
 
+  /** Resolves when the instance has stopped, or its controller has stayed away. */
+  async stopped(): Promise<void> {
+    try {
+      for (;;) await (await this.connected()).closed;
+    } catch {
+      // That is what was waited for.
+    }
+  }
+
   close(): void {
     this.closing = true;
     this.link?.then((link) => link.close()).catch(() => {});
@@ -63,6 +71,11 @@ export class ControllerClient implements Caller<ClientApi> {
 
   private remember(submission: ParamsOf<ClientApi["submit"]>): void {
     if (submission.request.script === undefined) this.allocation = submission;
+  }
+
+  private connected(): Promise<Link<ClientApi>> {
+    this.link ??= this.connect();
+    return this.link;
   }
 
   private async connect(): Promise<Link<ClientApi>> {
@@ -83,7 +96,7 @@ export class ControllerClient implements Caller<ClientApi> {
     if (this.allocation) link.notify("submit", this.allocation);
     void link.closed.then(() => {
       this.link = undefined;
-      if (this.allocation && !this.closing) this.notify("describeInstance", {});
+      if (this.allocation && !this.closing) this.connected().catch(() => {});
     });
     return link;
   }

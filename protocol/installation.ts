@@ -11,5 +11,7 @@ export const installation = {
   slurmRoot: join(root, "dist/slurm"),
   controller: join(root, "dist/controller.cjs"),
   agent: join(root, "dist/agent.cjs"),
+  resident: join(root, "dist/resident.cjs"),
+  client: join(root, "dist/client"),
   defaultConfig: join(root, "conf/slurm4dmr.conf"),
 } as const;

@@ -24,6 +24,8 @@ export interface StartOptions {
   cpus?: number;
   memoryMb?: number;
   conf?: string;
+  /** For one dmr_wrapper in an ordinary job (DMR@Jobs). */
+  private?: boolean;
 }
 
 /** The controller's one argument. A `tied` one stops when the process that started it is gone. */
@@ -31,9 +33,11 @@ export interface ControllerOrders {
   dir: string;
   options: StartOptions;
   tied: boolean;
+  /** Set when it takes over from one that died. */
+  predecessor?: { startTime: number; shortLives: number };
 }
 
-/** What a starting controller tells the process that started it. */
+/** What a starting controller tells the process that started it, as lines of JSON on its descriptor 3. */
 export type StartReport = { kind: "warning" | "failed"; text: string } | { kind: "ready" };
 
 /** Written by a controller once it listens, and removed when it stops. */
@@ -45,6 +49,9 @@ export interface Endpoint {
   /** What the next controller needs, should this one die: the agents outlive it. */
   options: StartOptions;
   launchers: Record<string, ProcessIdentity>;
+  resident?: ProcessIdentity | undefined;
+  /** The process that takes over if this controller dies. */
+  heir: ProcessIdentity | undefined;
 }
 
 export interface Instance {

@@ -8,15 +8,16 @@ const UNLIMITED = -1;
 /** By the names of srun --propagate; -1 is unlimited. */
 export type ResourceLimits = Record<string, number>;
 
+/** From values in the kernel's order. */
+export function namedLimits(values: readonly number[]): ResourceLimits {
+  return Object.fromEntries(
+    LIMIT_NAMES.map((name, index) => [name, Number.isSafeInteger(values[index]) ? Number(values[index]) : UNLIMITED]),
+  );
+}
+
 export function readOwnLimits(): ResourceLimits {
   const rows = readFileSync("/proc/self/limits", "latin1").split("\n").slice(1);
-  const softLimit = (row = ""): number => Number(/\s\s(\d+|unlimited)\s/.exec(row)?.[1]);
-  return Object.fromEntries(
-    LIMIT_NAMES.map((name, index) => {
-      const limit = softLimit(rows[index]);
-      return [name, Number.isSafeInteger(limit) ? limit : UNLIMITED];
-    }),
-  );
+  return namedLimits(rows.map((row) => Number(/\s\s(\d+|unlimited)\s/.exec(row)?.[1])));
 }
 
 export function numberedLimits(limits: ResourceLimits = {}): [resource: number, value: number][] {

@@ -1,6 +1,7 @@
 #!/bin/bash
 #SBATCH --job-name=slurm4dmr
 #SBATCH --exclusive
+#SBATCH --output=slurm4dmr-%j.log
 #
 # Runs a nested cluster on this job's nodes:
 #

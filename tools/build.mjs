@@ -51,16 +51,18 @@ async function bundleCommand(name) {
     runAsProcess("${name}", command, process.argv.slice(2));`;
   await bundle(name, { stdin: { contents, resolveDir: "." } });
   chmodSync(`dist/${name}.cjs`, 0o755);
-  if (name !== "slurm4dmr") link(`dist/${name}.cjs`, `dist/slurm/bin/${name}`);
+  if (name !== "slurm4dmr") link("dist/client", `dist/slurm/bin/${name}`);
 }
 
 const parts = {
   async js() {
-    const daemons = { controller: "controller/main.ts", agent: "nodeagent/main.ts" };
+    const daemons = { controller: "controller/main.ts", agent: "nodeagent/main.ts", resident: "cli/resident/main.ts" };
     await Promise.all([
       ...readdirSync("cli/commands").map((file) => bundleCommand(basename(file, ".ts"))),
       ...Object.entries(daemons).map(([name, entry]) => bundle(name, { entryPoints: [entry] })),
     ]);
+    const strictC = ["-O2", "-Wall", "-Wextra", "-Werror", "-D_GNU_SOURCE", "-pthread"];
+    run(process.env.CC ?? "cc", ...strictC, "-o", "dist/client", "native/client/client.c");
     link("scripts/dmr_wrapper", "bin/dmr_wrapper");
   },
 

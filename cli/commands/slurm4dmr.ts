@@ -2,11 +2,13 @@ import { CommanderError, InvalidArgumentError, Command as Program } from "comman
 import manifest from "../../package.json" with { type: "json" };
 import type { CommandContext } from "../command.ts";
 import { printEnvironment } from "../slurm4dmr/env.ts";
+import { splitOuterOptions } from "../slurm4dmr/outer-options.ts";
 import { resize } from "../slurm4dmr/resize.ts";
 import { run } from "../slurm4dmr/run.ts";
 import { start } from "../slurm4dmr/start.ts";
 import { status } from "../slurm4dmr/status.ts";
 import { stop } from "../slurm4dmr/stop.ts";
+import { submit } from "../slurm4dmr/submit.ts";
 import { timeline } from "../slurm4dmr/timeline.ts";
 
 function upTo(most: number): (text: string) => number {
@@ -27,10 +29,15 @@ function withStartOptions(command: Program): Program {
       "memory of each node (default: an equal part of this machine's, or the outer job's)",
       positive,
     )
-    .option("--conf <FILE>", "configuration, in slurm.conf's syntax");
+    .option("--conf <FILE>", "configuration, in slurm.conf's syntax")
+    .addHelpText(
+      "after",
+      "\nGiven options of sbatch, such as -N4 -t 60, it submits a job for the instance to the site's Slurm.",
+    );
 }
 
 export default async function slurm4dmr(context: CommandContext): Promise<number> {
+  const { own, outer } = splitOuterOptions(context.argv);
   let outcome = Promise.resolve(0);
   const perform = (action: Promise<number>): void => {
     outcome = action;
@@ -51,20 +58,26 @@ export default async function slurm4dmr(context: CommandContext): Promise<number
       .description(description)
       .option(
         "--dir <DIR>",
-        "the instance's directory (default: $SLURM4DMR_DIR, or ./slurm4dmr-JOBID, or ./slurm4dmr-local)",
+        "the instance's directory (default: $SLURM4DMR_DIR, or ./slurm4dmr-JOBID, or ./slurm4dmr-instance)",
       );
 
   withStartOptions(subcommand("start", "start an instance in the background, or recover one")).action((flags) =>
-    perform(start(context, flags)),
+    perform(start(context, { ...flags, outer })),
   );
   withStartOptions(subcommand("run", "start, run a command, wait for the queue to empty, and stop"))
-    .argument("[command...]", "without one, serve until stopped")
+    .argument("[command...]", "a command, or the script's arguments; without either, serve until stopped")
+    .option("--script <FILE>", "submit this job script and stream its output, in place of a command")
     .option("--strict", "count a cancelled job as failed")
     .passThroughOptions()
-    .action((command, flags) => perform(run(context, command, flags)));
+    .action((command, flags) => perform(run(context, command, { ...flags, outer })));
   subcommand("env", 'print the variables that lead a shell to the instance: eval "$(slurm4dmr env)"').action((flags) =>
     perform(printEnvironment(context, flags)),
   );
+  subcommand("submit", "submit a job script to the instance")
+    .argument("<sbatch-arguments...>", "as for sbatch")
+    .allowUnknownOption()
+    .passThroughOptions()
+    .action((argv, flags) => perform(submit(context, argv, flags)));
   subcommand("status", "show the controller and the nodes")
     .option("--json", "as JSON")
     .action((flags) => perform(status(context, flags)));
@@ -78,7 +91,7 @@ export default async function slurm4dmr(context: CommandContext): Promise<number
   subcommand("stop", "end the jobs and every process of the instance").action((flags) => perform(stop(context, flags)));
 
   try {
-    program.parse(context.argv, { from: "user" });
+    program.parse(own, { from: "user" });
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode;
     throw error;

@@ -1,4 +1,7 @@
-import { printable } from "./quote.ts";
+/** Users' text for a terminal: control characters cannot move the cursor or start a line. */
+export function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, "?");
+}
 
 /** Rows as lines, each column as wide as its widest cell. */
 export function formatColumns(rows: readonly (readonly string[])[]): string {

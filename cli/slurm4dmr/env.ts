@@ -1,8 +1,8 @@
 import { CLUSTER_NAME, type Environment, instanceVariables, withoutOuterSlurm } from "../../protocol/environment.ts";
 import { type Instance, readInstance } from "../../protocol/instance.ts";
+import { shellWord } from "../../protocol/shell-word.ts";
 import type { CommandContext } from "../command.ts";
 import { type DirectoryOption, instanceDirectory } from "./directory.ts";
-import { shellWord } from "./quote.ts";
 
 /** An environment as it must be to use the instance. The nested srun would take an outer job's id for one of ours. */
 export function environmentFor(instance: Instance, env: Environment): Environment {

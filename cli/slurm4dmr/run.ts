@@ -1,105 +1,90 @@
-// An instance for the length of one command and the jobs that it submits.
+// An instance for the length of one command or script, and of the jobs that it submits.
 import { mkdtempSync, rmSync } from "node:fs";
 import { constants, tmpdir } from "node:os";
 import { join } from "node:path";
-import type { ClientApi } from "../../protocol/client-api.ts";
+import type { ControllerClient } from "../../protocol/controller-client.ts";
 import { errnoOf, Failure, isFailure, messageOf } from "../../protocol/errors.ts";
-import type { Instance } from "../../protocol/instance.ts";
-import { type JobView, shellStatus } from "../../protocol/job.ts";
-import type { Link } from "../../protocol/link/link.ts";
-import type { CommandContext, RunningProgram } from "../command.ts";
+import { shellStatus } from "../../protocol/job.ts";
+import type { CommandContext } from "../command.ts";
 import { instanceDirectory, isRunning, withController } from "./directory.ts";
 import { environmentFor } from "./env.ts";
-import { printable, shellWord } from "./quote.ts";
-import { launchController, type StartFlags } from "./start.ts";
+import { interruption } from "./interruption.ts";
+import { awaitJobs } from "./job-results.ts";
+import { launchController } from "./launch.ts";
+import { runInOuterJob } from "./outer-job.ts";
+import { howToUse, type StartFlags, startOptions } from "./start.ts";
 import { stopInstance } from "./stop.ts";
+import { canStream, submitAndStream } from "./submit.ts";
 
-const ENDING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
-
-function statusOf({ exitCode, exitSignal }: JobView): number {
-  return shellStatus({ code: exitCode ?? 0, signal: exitSignal ?? 0 }) || 1;
+interface RunFlags extends StartFlags {
+  script?: string;
+  strict?: boolean;
 }
 
-/** Says which jobs went wrong, and gives the first one's status. */
-async function awaitJobs({ stderr }: CommandContext, controller: Link<ClientApi>, strict: boolean): Promise<number> {
-  const { failed, stuck } = await controller.call("awaitIdle", {});
-  if (strict) {
-    const { startTime } = (await controller.call("describeInstance", {})).controller;
-    failed.push(...(await controller.call("listJobs", { states: ["CANCELLED"], endedSince: startTime, limit: 100 })));
-  }
-  const say = (job: JobView, what: string): unknown =>
-    stderr.write(`slurm4dmr: ${printable(`job ${job.id} (${job.name}) ${what}`)}\n`);
-  for (const job of failed)
-    say(job, `ended ${job.state} with status ${statusOf(job)}${job.message ? `: ${job.message}` : ""}`);
-  for (const job of stuck) say(job, `can never start (${job.reason})`);
-  const [first] = [...failed, ...stuck];
-  return first ? statusOf(first) : 0;
-}
-
-async function commandStatus(program: RunningProgram, name: string): Promise<number> {
+async function runProgram(context: CommandContext, controller: ControllerClient, argv: string[]): Promise<number> {
+  const program = context.runProgram(argv, { env: environmentFor(controller.instance, context.env), cwd: context.cwd });
+  void interruption(context).then((signal) => program.signal(signal));
   try {
     return shellStatus(await program.exited);
   } catch (error) {
     const why = errnoOf(error) === "ENOENT" ? "there is no such program" : messageOf(error);
-    throw new Failure("INVALID_INPUT", `cannot run ${name}: ${why}`);
+    throw new Failure("INVALID_INPUT", `cannot run ${argv[0]}: ${why}`);
   }
 }
 
 async function work(
   context: CommandContext,
-  controller: Link<ClientApi>,
-  instance: Instance,
-  command: string[],
-  strict: boolean,
+  controller: ControllerClient,
+  words: string[],
+  { script, strict }: RunFlags,
 ): Promise<number> {
-  let program: RunningProgram | undefined;
-  const interrupted = new Promise<number>((resolve) => {
-    for (const signal of ENDING_SIGNALS) {
-      context.onSignal(signal, () => {
-        program?.signal(signal);
-        resolve(128 + constants.signals[signal]);
-      });
-    }
-  });
-  if (command.length === 0) {
-    context.stderr.write(
-      `slurm4dmr: serving until stopped; to use it: eval "$(slurm4dmr env --dir ${shellWord(instance.dir)})"\n`,
-    );
-    return Promise.race([interrupted, controller.closed.then(() => 0)]);
+  const { instance } = controller;
+  if (script === undefined && words.length === 0) {
+    context.stderr.write(`slurm4dmr: serving until stopped; ${howToUse(instance.dir)}\n`);
+    return controller.stopped().then(() => 0);
   }
-
-  program = context.runProgram(command, { env: environmentFor(instance, context.env), cwd: context.cwd });
-  const finished = commandStatus(program, command[0] ?? "").then(async (status) => {
-    const jobsStatus = await awaitJobs(context, controller, strict).catch((error) => {
+  const since = (await controller.call("describeInstance", {})).controller.startTime;
+  const jobs = (): Promise<number> =>
+    awaitJobs(context, controller, { since, strict: strict || script !== undefined }).catch((error) => {
       throw isFailure(error, "UNREACHABLE")
         ? new Failure("UNREACHABLE", "the instance stopped before its jobs had ended")
         : error;
     });
-    return status || jobsStatus;
-  });
-  return Promise.race([interrupted, finished]);
+  if (script !== undefined) return submitAndStream(instance, context, [script, ...words], jobs);
+  const status = await runProgram(context, controller, words);
+  const jobsStatus = await jobs();
+  return status || jobsStatus;
 }
 
-export async function run(
-  context: CommandContext,
-  command: string[],
-  flags: StartFlags & { strict?: boolean },
-): Promise<number> {
+/** `words` are a command, or the arguments of the script. */
+export async function run(context: CommandContext, words: string[], flags: RunFlags): Promise<number> {
+  const { script, strict, outer } = flags;
+  if (script !== undefined) canStream(context, script);
   // Only local nodes can share a directory in /tmp, and nobody who names none will look for its records.
-  const isLocal = flags.local || !context.env.SLURM_JOB_ID;
-  const temporary = isLocal && !flags.dir && !context.env.SLURM4DMR_DIR;
-  const dir = temporary ? mkdtempSync(join(tmpdir(), "slurm4dmr-run-")) : instanceDirectory(context, flags);
-  if (await isRunning(dir)) {
+  const unnamed = !flags.dir && !context.env.SLURM4DMR_DIR;
+  if (!unnamed && (await isRunning(instanceDirectory(context, flags)))) {
     throw new Failure(
       "INVALID_INPUT",
-      `an instance already runs in ${dir}; stop it, or choose another directory with --dir`,
+      `an instance already runs in ${instanceDirectory(context, flags)}; stop it, or choose another directory with --dir`,
     );
   }
+  if (outer.length > 0) {
+    return runInOuterJob(context, flags, [
+      ...(strict ? ["--strict"] : []),
+      script === undefined ? "--" : `--script=${script}`,
+      ...words,
+    ]);
+  }
+
+  const temporary = unnamed && (flags.local || !context.env.SLURM_JOB_ID);
+  const dir = temporary ? mkdtempSync(join(tmpdir(), "slurm4dmr-run-")) : instanceDirectory(context, flags);
+  const interrupted = interruption(context).then((signal) => 128 + constants.signals[signal]);
   try {
-    await launchController(context, dir, flags, true);
-    return await withController(dir, (controller, instance) =>
-      work(context, controller, instance, command, flags.strict ?? false),
-    ).finally(() => stopInstance(dir));
+    await launchController(context, { dir, options: startOptions(context, dir, flags), tied: true });
+    const result = withController(dir, (controller) =>
+      Promise.race([interrupted, work(context, controller, words, flags)]),
+    );
+    return await result.finally(() => stopInstance(dir));
   } finally {
     if (temporary) rmSync(dir, { recursive: true, force: true });
   }

@@ -1,44 +1,26 @@
-import { spawn } from "node:child_process";
-import { chmodSync, closeSync, mkdirSync, openSync, statSync } from "node:fs";
 import { resolve } from "node:path";
-import { Failure, messageOf } from "../../protocol/errors.ts";
+import { setTimeout as delay } from "node:timers/promises";
 import { foldHostlist } from "../../protocol/hostlist.ts";
-import { installation } from "../../protocol/installation.ts";
-import {
-  type ControllerOrders,
-  findInstance,
-  instanceFiles,
-  type StartOptions,
-  type StartReport,
-} from "../../protocol/instance.ts";
+import { findInstance, type StartOptions } from "../../protocol/instance.ts";
+import { shellWord } from "../../protocol/shell-word.ts";
 import type { CommandContext } from "../command.ts";
 import { type DirectoryOption, instanceDirectory, isRunning, withController } from "./directory.ts";
-import { shellWord } from "./quote.ts";
+import { launchController } from "./launch.ts";
+import { startInOuterJob } from "./outer-job.ts";
 
 export interface StartFlags extends DirectoryOption {
   local?: number;
   cpus?: number;
   memory?: number;
   conf?: string;
+  /** Options for the site's sbatch. With any, the instance runs in a job that is submitted for it. */
+  outer: string[];
 }
 
-const STICKY = 0o1000;
+/** A controller that has just restarted is about to hear from its agents. A node that is down may stay so. */
+const REJOIN_MS = 2000;
 
-function prepareDirectory(dir: string): void {
-  try {
-    mkdirSync(dir, { recursive: true, mode: 0o700 });
-    // Root could close /tmp itself, and lock everyone else out.
-    if (statSync(dir).mode & STICKY) throw new Error("all users share it");
-    chmodSync(dir, 0o700);
-  } catch (error) {
-    throw new Failure(
-      "INVALID_INPUT",
-      `cannot keep an instance in ${dir} (${messageOf(error)}); choose another with --dir`,
-    );
-  }
-}
-
-function startOptions(
+export function startOptions(
   { cwd, env }: CommandContext,
   dir: string,
   { local, cpus, memory, conf }: StartFlags,
@@ -53,48 +35,20 @@ function startOptions(
   };
 }
 
-/** Resolves when all nodes are up. A `tied` instance stops when this process is gone. */
-export function launchController(
-  context: CommandContext,
-  dir: string,
-  flags: StartFlags,
-  tied: boolean,
-): Promise<void> {
-  prepareDirectory(dir);
-  const orders: ControllerOrders = { dir, options: startOptions(context, dir, flags), tied };
-  const { controllerLog } = instanceFiles(dir);
-  const log = openSync(controllerLog, "a", 0o600);
-  const controller = spawn(process.execPath, [installation.controller, JSON.stringify(orders)], {
-    cwd: "/",
-    env: context.env,
-    detached: true,
-    stdio: ["ignore", log, log, "ipc"],
-  });
-  closeSync(log);
-
-  return new Promise((ready, fail) => {
-    controller.on("message", (report: StartReport) => {
-      if (report.kind === "ready") ready();
-      else if (report.kind === "warning") context.stderr.write(`slurm4dmr: warning: ${report.text}\n`);
-      else controller.once("exit", () => fail(new Failure("UNREACHABLE", report.text)));
-    });
-    controller.once("error", fail);
-    controller.once("close", () =>
-      fail(new Failure("UNREACHABLE", `the controller ended as it started; see ${controllerLog}`)),
-    );
-  });
+export function howToUse(dir: string): string {
+  return `to use it: eval "$(slurm4dmr env --dir ${shellWord(dir)})"`;
 }
 
 export async function start(context: CommandContext, flags: StartFlags): Promise<number> {
   const dir = instanceDirectory(context, flags);
   const wasRunning = await isRunning(dir);
-  if (!wasRunning) await launchController(context, dir, flags, false);
-  const nodes = await withController(dir, async (controller) => {
-    await controller.call("awaitNodes", {});
-    return controller.call("listNodes", {});
-  });
+  if (wasRunning)
+    await withController(dir, (controller) => Promise.race([controller.call("awaitNodes", {}), delay(REJOIN_MS)]));
+  else if (flags.outer.length > 0) await startInOuterJob(context, dir, flags);
+  else await launchController(context, { dir, options: startOptions(context, dir, flags), tied: false });
+
+  const nodes = await withController(dir, (controller) => controller.call("listNodes", {}));
   const names = foldHostlist(nodes.map((node) => node.name));
-  const use = `eval "$(slurm4dmr env --dir ${shellWord(dir)})"`;
-  context.stderr.write(`slurm4dmr: ${wasRunning ? "already running" : "started"} on ${names}; to use it: ${use}\n`);
+  context.stderr.write(`slurm4dmr: ${wasRunning ? "already running" : "started"} on ${names}; ${howToUse(dir)}\n`);
   return 0;
 }

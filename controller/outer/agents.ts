@@ -5,7 +5,7 @@ import { Failure } from "../../protocol/errors.ts";
 import { installation } from "../../protocol/installation.ts";
 import { instanceFiles } from "../../protocol/instance.ts";
 import { identify, isAlive, type ProcessIdentity } from "../../protocol/process-identity.ts";
-import type { NodeSource } from "./source.ts";
+import type { Launchers } from "./source.ts";
 
 export interface StartedAgents {
   launchers: Record<string, ProcessIdentity>;
@@ -13,16 +13,16 @@ export interface StartedAgents {
   lost: Promise<never>;
 }
 
-export function startAgents(
-  dir: string,
-  source: NodeSource,
-  networkInterface: string | undefined,
-  earlier: Record<string, ProcessIdentity>,
-): StartedAgents {
-  const agent = [process.execPath, installation.agent, `--dir=${dir}`];
-  if (source.singleHost) agent.push("--single-host");
-  if (networkInterface) agent.push(`--interface=${networkInterface}`);
+export function agentCommand(dir: string, singleHost: boolean, networkInterface: string | undefined): string[] {
+  const flags = [
+    ...(singleHost ? ["--single-host"] : []),
+    ...(networkInterface ? [`--interface=${networkInterface}`] : []),
+  ];
+  return [process.execPath, installation.agent, `--dir=${dir}`, ...flags];
+}
 
+/** Those of `earlier` that are still alive are kept. */
+export function startAgents(dir: string, commands: Launchers, earlier: Record<string, ProcessIdentity>): StartedAgents {
   const { agentLog } = instanceFiles(dir);
   const log = openSync(agentLog, "a", 0o600);
   const logStart = statSync(agentLog).size;
@@ -30,7 +30,7 @@ export function startAgents(
   const launchers: StartedAgents["launchers"] = {};
 
   const lost = new Promise<never>((_, reject) => {
-    for (const [name, { argv, env }] of Object.entries(source.launchers(agent))) {
+    for (const [name, { argv, env }] of Object.entries(commands)) {
       const survivor = earlier[name];
       if (survivor && isAlive(survivor)) {
         launchers[name] = survivor;
@@ -48,5 +48,6 @@ export function startAgents(
     }
   });
   closeSync(log);
+  lost.catch(() => {}); // Once all are up, the controller hears of a loss through the agent's link.
   return { launchers, lost };
 }

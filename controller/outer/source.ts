@@ -1,11 +1,13 @@
 // Where an instance's nodes come from.
 
+/** Commands that start agents, each under a name that stays the same when the controller restarts. */
+export type Launchers = Record<string, { argv: string[]; env: NodeJS.ProcessEnv }>;
+
 export interface NodeSource {
   nodeNames: string[];
   /** Whether all of them are this machine. */
   singleHost: boolean;
-  /** When the nodes must be given back. */
+  /** When the jobs must have ended, a little before the nodes are taken back. */
   endTime: number | null;
-  /** The commands that start the agents, each under a name that stays the same when the controller restarts. */
-  launchers(agent: string[]): Record<string, { argv: string[]; env: NodeJS.ProcessEnv }>;
+  launchers(agent: string[]): Launchers;
 }

@@ -84,6 +84,11 @@ export class Link<Remote> implements Caller<Remote> {
     this.socket.end(() => this.socket.destroy());
   }
 
+  /** Closes at once, for a peer that may never read again. */
+  destroy(): void {
+    this.socket.destroy();
+  }
+
   private send(message: Message): void {
     if (!this.socket.writable) return;
     const bytes = (message.value as { bytes?: unknown } | null | undefined)?.bytes;

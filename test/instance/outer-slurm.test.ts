@@ -1,69 +1,95 @@
-import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { processesMentioning } from "../support/processes.ts";
-import { makeTempDir, root, runShell, shell, startShell, userEnvironment } from "../support/shell.ts";
+import { useRealSlurm } from "../support/real-slurm.ts";
+import { root } from "../support/shell.ts";
 
-const cwd = makeTempDir();
-// Neither DMR_PATH nor PATH leads to the installation: the script must find it by itself.
-const env = { ...userEnvironment(), PATH: process.env.PATH, SLURM_CONF: join(cwd, "real/slurm.conf") };
-const outer = { cwd, env };
-const script = `"${root}/scripts/start_custom_slurm.sh"`;
-const read = (name) => readFileSync(join(cwd, name), "utf8");
-const writeJob = (name, lines) => writeFileSync(join(cwd, name), `#!/bin/bash\n#SBATCH -o ${name}.out\n${lines}\n`);
+const site = useRealSlurm();
+const writeJob = (name, lines) => site.write(name, `#!/bin/bash\n#SBATCH -o ${name}.out\n${lines}\n`);
 
-beforeAll(() => shell(`REAL_SLURM_TUNED=eager "${root}/test/slurm/real-slurm" up real`, outer));
-afterAll(async () => {
-  await shell(`"${root}/test/slurm/real-slurm" down real`, outer);
-  rmSync(cwd, { recursive: true });
-});
+describe("start_custom_slurm.sh", () => {
+  const script = `"${root}/scripts/start_custom_slurm.sh"`;
+  // Neither DMR_PATH nor PATH leads to the installation: the script must find it by itself.
+  const bare = { PATH: process.env.PATH };
 
-test("a malleable job runs on all four nodes of an allocation", async () => {
-  writeJob(
-    "grow",
-    `#SBATCH -N1\nsinfo -hN -o '%N %c %m'; env | grep -E '^SLURM_(CONF|WORKING|CLUSTER)'
-    DMR_DEFAULT_POLICY_MAX=4 dmr_wrapper mpirun -np 1 ./sleepOf 0.01 2 step`,
-  );
-  await shell(
-    `mpicc -o sleepOf "${root}"/examples/distributed-dataset-sleep/*.c -I"${root}/include" -L"${root}/lib" -ldmr`,
-    outer,
-  );
+  test("runs a malleable job on all four nodes of an allocation", async () => {
+    writeJob(
+      "grow",
+      `sinfo -hN -o '%N %c %m'; env | grep -E '^SLURM_(CONF|WORKING|CLUSTER)'
+      DMR_DEFAULT_POLICY_MAX=4 dmr_wrapper mpirun -np 1 ./sleepOf 0.01 2 step`,
+    );
+    const { status } = await site.run(`sbatch -W -N4 -o outer.out ${script} grow`, bare);
+    expect([status, site.read("outer.out")]).toEqual([0, "Submitted batch job 1\n"]);
+    expect(site.read("grow.out")).toMatch(
+      /^(n\d 4 4096\n){4}SLURM_CLUSTER_NAME=slurm4dmr\n.*nodes=1\n.*nodes=2\n.*verified.*nodes=4\n/,
+    );
+    expect(processesMentioning(join(site.cwd, "slurm4dmr-"))).toEqual([]);
+  });
 
-  const { status } = await runShell(`sbatch -W -N4 -o outer.out ${script} grow`, outer);
-  expect([status, read("outer.out")]).toEqual([0, "Submitted batch job 1\n"]);
-  expect(read("grow.out")).toMatch(
-    /^(n\d 4 4096\n){4}SLURM_CLUSTER_NAME=slurm4dmr\n.*nodes=1\n.*nodes=2\n.*verified.*nodes=4\n$/,
-  );
-  expect(processesMentioning(join(cwd, "slurm4dmr-"))).toEqual([]);
-});
+  test("runs twice side by side, and each ends with its job's status", async () => {
+    await site.shell("mkfifo meeting");
+    writeJob("speaks", "#SBATCH -N2\nsrun printenv SLURMD_NODENAME >meeting; exit 7");
+    writeJob("listens", "#SBATCH -N2\n{ cat meeting; srun printenv SLURMD_NODENAME; } | sort");
+    const runs = await Promise.all(
+      ["speaks", "listens"].map((job) => site.run(`sbatch -W -N2 ${script} ${job}`, bare)),
+    );
+    expect(runs.map((run) => run.status)).toEqual([7, 0]);
+    expect(site.read("listens.out")).toBe("n1\nn2\nn3\nn4\n");
+  });
 
-test("two instances run side by side, and each ends with its job's status", async () => {
-  await shell("mkfifo meeting", outer);
-  writeJob("speaks", "#SBATCH -N2\nsrun printenv SLURMD_NODENAME >meeting; exit 7");
-  writeJob("listens", "#SBATCH -N2\n{ cat meeting; srun printenv SLURMD_NODENAME; } | sort");
-  const runs = await Promise.all(["speaks", "listens"].map((job) => runShell(`sbatch -W -N2 ${script} ${job}`, outer)));
-  expect(runs.map((run) => run.status)).toEqual([7, 0]);
-  expect(read("listens.out")).toBe("n1\nn2\nn3\nn4\n");
+  test("without a script serves until it is stopped", async () => {
+    await site.shell("mkfifo serving");
+    const named = { SLURM4DMR_DIR: join(site.cwd, "lasting") };
+    const job = site.run(`sbatch -W -N2 -o serving <${script}`, { ...bare, ...named, DMR_PATH: root });
+    await site.start("cat serving").printed("serving until stopped");
+    expect(await site.shell('eval "$(slurm4dmr env)"; srun -N2 echo hello; slurm4dmr stop', named)).toBe(
+      "hello\nhello\n",
+    );
+    expect((await job).status).toBe(0);
+  });
+
+  test("names a script that does not exist before anything starts", async () => {
+    expect((await site.run(`sbatch -W -o refused ${script} absent.sh`, bare)).status).toBe(1);
+    expect(site.read("refused")).toMatch(
+      /^start_custom_slurm.sh: error: cannot read the job script absent.sh from .*\n$/,
+    );
+  });
 });
 
 test("nodes of different sizes keep them, and no job outlasts the allocation", async () => {
-  const command = `sinfo -hN -o '%N %c'; sbatch -Q --wrap 'squeue -h -o %l'`;
-  await shell(`sbatch -W -N2 -n4 -t 10 -o sizes --wrap "${root}/bin/slurm4dmr run -- sh -c \\"${command}\\""`, outer);
-  expect(read("sizes")).toBe("n1 3\nn2 1\n");
-  expect(read("slurm-1.out")).toMatch(/^(9:\d\d|10:00)\n$/);
+  site.write("report", "#!/bin/sh\nsinfo -hN -o '%N %c'; squeue -h -o %l");
+  await site.shell("sbatch -W -N2 -n4 -t 10 -o sizes --wrap 'slurm4dmr run --script report'");
+  expect(site.read("sizes")).toMatch(/^n1 3\nn2 1\n(9:\d\d|10:00)\n$/);
 });
 
-test("without a script it serves until it is stopped", async () => {
-  await shell("mkfifo serving", outer);
-  const withDir = { cwd, env: { ...env, DMR_PATH: root, SLURM4DMR_DIR: join(cwd, "lasting") } };
-  const job = runShell(`sbatch -W -N2 -o serving <${script}`, withDir);
-  await startShell("cat serving", outer).printed("serving until stopped");
-  const inside = `eval "$("${root}/bin/slurm4dmr" env)"; srun -N2 echo hello; slurm4dmr stop`;
-  expect(await shell(inside, withDir)).toBe("hello\nhello\n");
-  expect((await job).status).toBe(0);
-});
+describe("from the login node", () => {
+  test("run submits the outer job, streams the output and returns the result", async () => {
+    await site.shell("mkfifo seen");
+    site.write("it's a job", '#!/bin/sh\n#SBATCH -N2\nsrun printf "%s\\n" "$*"; cat seen; exit 5');
+    const run = site.start(`slurm4dmr run -N 2 --time=5 --script "it's a job" --dir '$(false)'`);
+    await run.printed("--dir $(false)\n--dir $(false)\n");
+    await site.shell(": >seen");
+    expect(await run.done).toMatchObject({ status: 5, stdout: expect.stringContaining("ended FAILED with status 5") });
+  });
 
-test("a script that does not exist is named before anything starts", async () => {
-  expect((await runShell(`sbatch -W -o refused ${script} absent.sh`, outer)).status).toBe(1);
-  expect(read("refused")).toMatch(/^start_custom_slurm.sh: error: cannot read the job script absent.sh from .*\n$/);
+  test("a refusal by the site is passed on", async () => {
+    expect(await site.run("slurm4dmr run -p nowhere -- true")).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/^.*invalid partition.*\n$/),
+    });
+  });
+
+  test("a lasting instance carries on with its queue in a new allocation, on other nodes", async () => {
+    const named = { SLURM4DMR_DIR: "again" };
+    await site.shell(
+      "slurm4dmr start -w n1; slurm4dmr submit --hold -o later --wrap 'echo $SLURMD_NODENAME'; slurm4dmr stop",
+      named,
+    );
+    await site.shell("slurm4dmr start -w n3", named);
+    await site.shell(
+      'eval "$(slurm4dmr env)"; scontrol release 1; sbatch -W -d afterok:1 --wrap true; slurm4dmr stop',
+      named,
+    );
+    expect(site.read("later")).toBe("n3\n");
+  });
 });

@@ -3,7 +3,6 @@ export function shellWord(text: string): string {
   return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
-/** Users' text for a terminal: control characters cannot move the cursor or start a line. */
-export function printable(text: string): string {
-  return text.replace(/\p{Cc}/gu, "?");
+export function shellLine(words: readonly string[]): string {
+  return words.map(shellWord).join(" ");
 }
