@@ -1,5 +1,4 @@
 // Which variables lead a process to an instance, and which must not leak from an enclosing job.
-import { join } from "node:path";
 import { installation } from "./installation.ts";
 import type { Instance } from "./instance.ts";
 
@@ -34,21 +33,25 @@ export function withoutOuterSlurm(env: NodeJS.ProcessEnv): Environment {
   return without(env, (name) => JOB_VARIABLE.test(name) || SITE_DEFAULT.test(name));
 }
 
-function leadWith(entry: string, list: string | undefined): string {
-  return [entry, ...(list ? list.split(":").filter((other) => other !== entry) : [])].join(":");
+function leadWith(entries: string[], list: string | undefined): string {
+  return [...entries, ...(list ? list.split(":").filter((other) => !entries.includes(other)) : [])].join(":");
 }
 
 /** What `slurm4dmr env` prints, and every job gets. */
 export function instanceVariables({ dir, token, endpoint }: Instance, env: NodeJS.ProcessEnv): Environment {
-  const path = leadWith(join(installation.root, "bin"), env.PATH ?? "/usr/local/bin:/usr/bin:/bin");
+  const { root, slurmRoot } = installation;
   return {
     SLURM4DMR_DIR: dir,
     SLURM4DMR_URL: endpoint.url,
     SLURM4DMR_TOKEN: token,
     SLURM_JWT: token,
-    SLURM_ROOT: installation.slurmRoot,
-    DMR_PATH: installation.root,
-    LD_LIBRARY_PATH: leadWith(join(installation.root, "lib"), env.LD_LIBRARY_PATH),
-    PATH: leadWith(join(installation.slurmRoot, "bin"), path),
+    SLURM_ROOT: slurmRoot,
+    DMR_PATH: root,
+    LD_LIBRARY_PATH: leadWith([`${root}/lib`], env.LD_LIBRARY_PATH),
+    PATH: leadWith([`${slurmRoot}/bin`, `${root}/bin`], env.PATH ?? "/usr/local/bin:/usr/bin:/bin"),
+    // Makefiles written for DMR say just -ldmr.
+    CPATH: leadWith([`${root}/include`, `${slurmRoot}/include`], env.CPATH),
+    LIBRARY_PATH: leadWith([`${root}/lib`, `${slurmRoot}/lib`], env.LIBRARY_PATH),
+    PYTHONPATH: leadWith([`${root}/lib/python`], env.PYTHONPATH),
   };
 }

@@ -78,10 +78,10 @@ const parts = {
   },
 
   libdmr() {
-    if (spawnSync("mpicc", ["-show"]).error) {
+    if (spawnSync("mpicc", ["-show"]).error)
       console.warn("build: there is no mpicc, so libdmr is left out (Debian: libopenmpi-dev)");
-      return;
-    }
+    if (spawnSync("cmake", ["--version"]).error)
+      return console.warn("build: there is no cmake, so libdmr is left out (Debian: cmake)");
     run("cmake", "-S", ".", "-B", "dist/cmake", `-DCMAKE_INSTALL_PREFIX=${process.cwd()}`);
     run("cmake", "--build", "dist/cmake", "--parallel", "4");
     run("cmake", "--install", "dist/cmake");
