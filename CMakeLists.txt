@@ -46,3 +46,5 @@ dmr_default(DMR_DEFAULT_INHIBITOR 0 "0|${positive}")
 dmr_default(DMR_CAP_PROCS_TO_SLOTS 1 "0|1")
 
 add_subdirectory(dmr-client/c)
+add_subdirectory(dmr-client/fortran)
+install(DIRECTORY dmr-client/python/dmr DESTINATION lib/python FILES_MATCHING PATTERN "*.py" PATTERN __pycache__ EXCLUDE)

@@ -1,6 +1,7 @@
 // dmr_init and dmr_finalize.
 #include "agent.h"
 #include "analytics.h"
+#include "bindings.h"
 #include "efficiency.h"
 #include "handover.h"
 #include "json.h"
@@ -68,8 +69,7 @@ DMRAction dmr_init(int argc, char *argv[]) {
     return give_action(init(count, argv));
 }
 
-/** For Fortran and Python: further ranks start with the command that dmr_wrapper was given. */
-__attribute__((visibility("default"))) DMRAction dmr_init_as_launched(void) {
+DMRAction dmr_init_as_launched(void) {
     return give_action(init(0, NULL));
 }
 
