@@ -1,5 +1,4 @@
 import { constants } from "node:os";
-import { basename } from "node:path";
 import { withoutJobVariables } from "../../protocol/environment.ts";
 import type { ExitStatus, JobView } from "../../protocol/job.ts";
 import { jobVariables } from "../../protocol/job-variables.ts";
@@ -82,11 +81,7 @@ export default slurmCommand(manual, async (session, { values, operands }) => {
   const { context } = session;
   const [command] = operands;
   const asked = requestFromOptions(values, context.cwd, session.inform);
-  const request = completeRequest(
-    session,
-    { name: command ? basename(command) : "interactive", ...asked },
-    values.verbose,
-  );
+  const request = completeRequest(session, { name: "interactive", ...asked }, values.verbose);
   const job = await allocate(session, request, {
     failure: "Job submit/allocate failed",
     immediateSeconds: values.immediate,

@@ -40,6 +40,7 @@ export default slurmCommand(manual, async (session, { values: given, operands })
     .catch(refuseSubmission("Batch job submission failed", request));
   if (!values.quiet) session.print(values.parsable ? `${id}` : `Submitted batch job ${id}`);
   if (!values.wait) return 0;
-  const { state, exitCode } = await session.call("awaitEnd", { id });
-  return exitCode || (state === "COMPLETED" ? 0 : 1);
+  const { state, exitCode, exitSignal } = await session.call("awaitEnd", { id });
+  // As in Slurm, a job that was cancelled before it ran gives 0.
+  return exitCode || Number(Boolean(exitSignal) || !["COMPLETED", "CANCELLED"].includes(state));
 });

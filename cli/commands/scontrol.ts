@@ -1,4 +1,3 @@
-import { readInstance } from "../../protocol/instance.ts";
 import { splitWords } from "../../protocol/options/directives.ts";
 import { notSupported } from "../../protocol/options/option.ts";
 import { Refusal } from "../../protocol/options/refusal.ts";
@@ -44,7 +43,7 @@ const WITHOUT_ARGUMENTS: Record<string, Action> = {
   "pin|g": ping,
   "vers|ion": printing(() => VERSION_LINE),
   "he|lp": printing(() => helpLines(manual)),
-  token: printing(({ context }) => `SLURM_JWT=${readInstance(context.env.SLURM4DMR_DIR).token}`),
+  token: printing((session) => `SLURM_JWT=${session.token}`),
   "o|neliner": switchingOn("oneliner"),
   "det|ails": switchingOn("details"),
 };

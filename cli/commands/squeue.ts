@@ -7,7 +7,7 @@ import { printJobsJson } from "../slurm/json.ts";
 import { chosenLayout, printRepeatedly } from "../slurm/listing.ts";
 import type { Session } from "../slurm/session.ts";
 import { runningSteps } from "../slurm/steps.ts";
-import { ALL_JOB_LETTERS, jobFields } from "../squeue/fields.ts";
+import { ALL_JOB_LETTERS, inQueueOrder, jobFields } from "../squeue/fields.ts";
 import { manual, type SqueueValues } from "../squeue/options.ts";
 import { checkFilters, selectJobs } from "../squeue/select.ts";
 import { ALL_STEP_LETTERS, stepFields } from "../squeue/step-fields.ts";
@@ -27,13 +27,9 @@ async function jobTable(
 ): Promise<string[]> {
   const format = values.start ? FORMATS.start : FORMATS[values.long ? "long" : "jobs"];
   const layout = chosenLayout(values, flags, jobFields, ALL_JOB_LETTERS) ?? letterLayout(format, jobFields, "");
+  const jobs = inQueueOrder(await selectJobs(session, values));
   const order = values.sort ?? (values.start ? "S" : "P,t,-p");
-  return tableLines(
-    layout,
-    sortRows(await selectJobs(session, values), order, jobFields, display),
-    display,
-    !values.noheader,
-  );
+  return tableLines(layout, sortRows(jobs, order, jobFields, display), display, !values.noheader);
 }
 
 async function stepTable(

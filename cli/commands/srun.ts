@@ -10,7 +10,7 @@ import { slurmCommand } from "../slurm/define.ts";
 import { exportedEnvironment, propagatedLimits } from "../slurm/export.ts";
 import { refuseWith } from "../slurm/failures.ts";
 import type { Session } from "../slurm/session.ts";
-import { stepGeometry, wholeJobGeometry } from "../srun/geometry.ts";
+import { roomForHosts, stepGeometry, wholeJobGeometry } from "../srun/geometry.ts";
 import { parseMultiProg } from "../srun/multi-prog.ts";
 import { manual, type SrunValues } from "../srun/options.ts";
 import { runStep, type StepPlan } from "../srun/run-step.ts";
@@ -62,6 +62,7 @@ function stepRequest({ context }: Session, work: Work, jobId: JobId, geometry: S
     io: work.streams.io,
     cpuBinding: values["cpu-bind"]?.binding,
     mpi: values.mpi === "none" ? "none" : values.mpi && "pmix",
+    launchType: values["launch-type"],
     killOnBadExit: values["kill-on-bad-exit"],
     waitSeconds: values.wait || undefined,
   };
@@ -111,7 +112,7 @@ async function runInJob(session: Session, work: Work, id: JobId): Promise<number
 
 async function runInOwnJob(session: Session, work: Work): Promise<number> {
   const { values, operands } = work;
-  const asked = requestFromOptions(values, session.context.cwd, session.inform);
+  const asked = { ...requestFromOptions(values, session.context.cwd, session.inform), ...roomForHosts(values) };
   const jobRequest = completeRequest(session, { name: work.name, command: operands[0], ...asked }, values.verbose);
   if (values["test-only"]) return predictStart(session, jobRequest);
   const terms = { failure: "Unable to allocate resources", immediateSeconds: values.immediate };
@@ -130,7 +131,7 @@ async function runInOwnJob(session: Session, work: Work): Promise<number> {
 
 export default slurmCommand(manual, async (session, { values, flags, operands }) => {
   if (values.mpi === "list") {
-    session.print(["MPI plugin types are...", "\tpmix", "\tnone"]);
+    session.print(["MPI plugin types are...", "\tpmix", "\tpmi2", "\tnone"]);
     return 0;
   }
   const work = planWork(session, values, flags, operands);

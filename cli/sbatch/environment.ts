@@ -1,7 +1,8 @@
 // The environment that a batch job starts from.
-import { userInfo } from "node:os";
+
 import type { Environment } from "../../protocol/environment.ts";
 import type { SbatchValues } from "../../protocol/options/sbatch-options.ts";
+import { userName } from "../../protocol/user.ts";
 import { exportedEnvironment } from "../slurm/export.ts";
 import type { Session } from "../slurm/session.ts";
 
@@ -15,14 +16,8 @@ function parseVariables(text: string): Environment {
 
 /** What a fresh login has, such as PATH and the module command. */
 async function loginEnvironment(session: Session): Promise<Environment> {
-  const { username, homedir, shell } = userInfo();
-  const base = {
-    HOME: homedir,
-    USER: username,
-    LOGNAME: username,
-    SHELL: shell || "/bin/sh",
-    PATH: "/usr/local/bin:/usr/bin:/bin",
-  };
+  const { HOME = "/", SHELL = "/bin/sh" } = session.context.env;
+  const base = { HOME, SHELL, USER: userName(), LOGNAME: userName(), PATH: "/usr/local/bin:/usr/bin:/bin" };
   const { execFile } = await import("node:child_process");
   const script = "printf '\\0variables\\0'; env -0";
   const output = await new Promise<string>((resolve) => {
@@ -46,6 +41,6 @@ export async function batchEnvironment(session: Session, values: SbatchValues): 
     ...env,
     ...(file === undefined ? {} : parseVariables(session.surroundings.readText(file.replace(/^\d+$/, "/dev/fd/$&")))),
     // The job's steps follow the same rule unless they give their own.
-    ...(values.export ? { SLURM_EXPORT_ENV: values.export } : {}),
+    ...(values.export && values.export.toUpperCase() !== "ALL" ? { SLURM_EXPORT_ENV: values.export } : {}),
   };
 }

@@ -1,13 +1,12 @@
 // Where a batch script comes from: a file, --wrap or standard input.
 import { isUtf8 } from "node:buffer";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { basename, resolve } from "node:path";
-import { buffer } from "node:stream/consumers";
 import { messageOf } from "../../protocol/errors.ts";
 import type { JobRequest } from "../../protocol/job-request.ts";
 import { checkScript } from "../../protocol/options/directives.ts";
 import { Refusal } from "../../protocol/options/refusal.ts";
-import { decodeText, isUtf16 } from "../../protocol/options/user-text.ts";
+import { checkFileSize, decodeText, isUtf16, readLimitedFile } from "../../protocol/options/user-text.ts";
 import type { CommandContext } from "../command.ts";
 
 export interface Script {
@@ -36,10 +35,22 @@ function locate(name: string, { cwd, env }: CommandContext): string {
 
 function readScriptFile(path: string, name: string): Buffer {
   try {
-    return readFileSync(path);
+    return readLimitedFile(path);
   } catch (error) {
+    if (error instanceof Refusal) throw error;
     throw new Refusal(`Unable to open file ${name}`, { hint: messageOf(error) });
   }
+}
+
+async function readInput({ stdin }: CommandContext): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let total = 0;
+  for await (const chunk of stdin) {
+    total += chunk.length;
+    checkFileSize(total, "the script");
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
 }
 
 export async function loadScript(
@@ -53,10 +64,10 @@ export async function loadScript(
     const script = `#!/bin/sh\n# This script was created by sbatch --wrap.\n\n${wrap}\n`;
     return { text: "", fields: { script, name: "wrap" } };
   }
-  if (name === undefined) return fromBytes(await buffer(context.stdin), { name: "sbatch" });
+  if (name === undefined) return fromBytes(await readInput(context), { name: "sbatch" });
   if (name === ":") throw new Refusal("a heterogeneous job is not supported by slurm4dmr; submit its parts one by one");
   const path = locate(name, context);
   // Standard input may be a socket, which cannot be opened by name.
-  const bytes = path === "/dev/stdin" ? await buffer(context.stdin) : readScriptFile(path, name);
+  const bytes = path === "/dev/stdin" ? await readInput(context) : readScriptFile(path, name);
   return fromBytes(bytes, { name: basename(name), command: path, args });
 }

@@ -67,7 +67,7 @@ function extras(job: JobView): RecordLines {
     TresPerTask: request.gpusPerTask,
   };
   return [
-    `Command=${orNull(request.command && [request.command, ...(request.args ?? [])].join(" "))}`,
+    `Command=${orNull(facts.commandLine(job))}`,
     `WorkDir=${request.cwd}`,
     job.message && `SystemComment=${job.message} `,
     request.comment && `Comment=${request.comment} `,

@@ -3,10 +3,10 @@ import { sum } from "../../protocol/counts.ts";
 import { formatDuration } from "../../protocol/duration.ts";
 import { foldHostlist } from "../../protocol/hostlist.ts";
 import type { NodeView, PartitionView } from "../../protocol/node.ts";
+import { userName } from "../../protocol/user.ts";
 import type { Display } from "../slurm/display.ts";
 import { SLURM_VERSION } from "../slurm/help.ts";
 import { features, fullState, gres } from "../slurm/node-facts.ts";
-import { ownUser } from "../slurm/users.ts";
 import { orNull, type RecordLines } from "./records.ts";
 
 function gpuResource(gpus: number): string {
@@ -30,7 +30,7 @@ export function nodeRecord(node: NodeView, display: Display): RecordLines {
     `Partitions=${node.partitions.join(",")} `,
     `CfgTRES=cpu=${cpus},mem=${display.memory(node.memoryMb)},billing=${cpus}${gpuResource(node.gpus)}`,
     `AllocTRES=${used}`,
-    node.reason && `Reason=${node.reason} [${ownUser().replace(/\(.*/, "")}@${display.time(node.reasonTime)}]`,
+    node.reason && `Reason=${node.reason} [${userName()}@${display.time(node.reasonTime)}]`,
   ];
 }
 

@@ -47,8 +47,10 @@ const showJobs: Action = async (session, [id], values) => {
 const showSteps: Action = async (session, [id], values) => {
   const selector = id === undefined ? undefined : parseSelector(id);
   const jobs = await session.call("listJobs", { refs: selector && [selector.ref], states: [...activeStates] });
+  if (id !== undefined && (!selector || jobs.length === 0))
+    throw complaint("slurm_get_job_steps error: Invalid job id specified");
   const steps = await runningSteps(session, jobs, selector && [selector]);
-  if (id !== undefined && (!selector || steps.length === 0)) return notFound(session, `Job step ${id}`);
+  if (id !== undefined && steps.length === 0) return notFound(session, `Job step ${id}`);
   const display = new Display(session.context.env);
   return printRecords(
     session,

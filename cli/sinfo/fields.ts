@@ -1,8 +1,10 @@
 // sinfo's columns. A row is a group of nodes that look alike in the columns shown.
+
 import { sum } from "../../protocol/counts.ts";
 import { formatShortDuration } from "../../protocol/duration.ts";
 import { foldHostlist } from "../../protocol/hostlist.ts";
 import type { NodeView, PartitionView } from "../../protocol/node.ts";
+import { userName } from "../../protocol/user.ts";
 import { type Cell, type Field, field, fixedFields } from "../slurm/columns.ts";
 import type { Display } from "../slurm/display.ts";
 import { SLURM_VERSION } from "../slurm/help.ts";
@@ -83,7 +85,7 @@ export const dividingFields: Field<NodeGroup>[] = [
   ofNode("StateComplete", "STATECOMPLETE", (node) => fullState(node).toLowerCase()),
   ofNode("Reason %E", "REASON", (node) => node.reason ?? "none"),
   ofNode("TimeStamp %H", "TIMESTAMP", (node, display) => display.time(node.reasonTime)),
-  ofNode("User %u", "USER", (node) => (node.reason ? ownUser().replace(/\(.*/, "") : "Unknown")),
+  ofNode("User %u", "USER", (node) => (node.reason ? userName() : "Unknown")),
   ofNode("UserLong %U", "USER", (node) => (node.reason ? ownUser() : "Unknown")),
   ofNode("Features %f", "AVAIL_FEATURES", features),
   ofNode("features_act %b", "ACTIVE_FEATURES", features),

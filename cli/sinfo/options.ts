@@ -15,7 +15,7 @@ const STATE_TESTS: [name: string, test: NodeTest][] = [
   ["down", ({ state }) => state === "DOWN"],
   ["idle", ({ state }) => state === "IDLE"],
   ["allocated", isBusy],
-  ["mixed", ({ state }) => state === "MIXED"],
+  ["mixed", ({ state, draining }) => state === "MIXED" && !draining],
   ["drain", ({ draining }) => draining],
   ["drained", (node) => node.draining && !isBusy(node)],
   ["draining", (node) => node.draining && isBusy(node)],

@@ -1,7 +1,7 @@
 // The tables of sacct, sacctmgr and sshare: fixed columns under a dashed rule, or delimited.
 import { flag } from "../../protocol/options/option.ts";
 import { Refusal } from "../../protocol/options/refusal.ts";
-import { type Cell, fit } from "./columns.ts";
+import { type Cell, checkWidths, fit } from "./columns.ts";
 import { printable } from "./display.ts";
 
 export interface AccountField<Row> {
@@ -46,6 +46,7 @@ function fixedCell(text: string, width: number): string {
 }
 
 export function accountTable<Row>(fields: AccountField<Row>[], rows: Row[], style: TableStyle): string[] {
+  checkWidths(fields.map(({ width }) => Math.abs(width)));
   const text = (field: AccountField<Row>, row: Row): string => printable(String(field.value(row) ?? ""));
   if (style.parsable || style.parsable2) {
     const delimiter = style.delimiter ?? "|";

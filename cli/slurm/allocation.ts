@@ -1,12 +1,12 @@
 // Asking for nodes, as sbatch, srun and salloc do.
 import { hostname } from "node:os";
-import { errorCatalogue } from "../../protocol/errors.ts";
+import { type ErrorCode, errorCatalogue } from "../../protocol/errors.ts";
 import { foldHostlist } from "../../protocol/hostlist.ts";
 import { hasEnded, type JobView } from "../../protocol/job.ts";
 import type { JobRequest } from "../../protocol/job-request.ts";
 import { Refusal } from "../../protocol/options/refusal.ts";
 import { formatTimestamp } from "../../protocol/timestamp.ts";
-import { refuseSubmission, refuseWith } from "./failures.ts";
+import { asFailure, refuseSubmission, refuseWith } from "./failures.ts";
 import type { Session } from "./session.ts";
 
 const INTERRUPTS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGUSR1", "SIGUSR2"] as const;
@@ -52,8 +52,9 @@ export interface AllocationTerms {
   onQueued?(job: JobView): void;
 }
 
-function busyStatus({ context }: Session): number {
-  return Number(context.env.SLURM_EXIT_IMMEDIATE) || 1;
+function notAtOnce({ context }: Session, code: ErrorCode): Refusal {
+  const status = Number(context.env.SLURM_EXIT_IMMEDIATE) || 1;
+  return new Refusal(`Unable to allocate resources: ${errorCatalogue[code].slurm}`, { status });
 }
 
 async function awaitGrant(session: Session, { id }: JobView, terms: AllocationTerms): Promise<JobView> {
@@ -62,7 +63,7 @@ async function awaitGrant(session: Session, { id }: JobView, terms: AllocationTe
     giveUp = resolve;
   });
   const revoked = new Refusal(`${session.name}: Job allocation ${id} has been revoked`, { style: "bare" });
-  const busy = new Refusal(`${terms.failure}: ${errorCatalogue.NODES_BUSY.slurm}`, { status: busyStatus(session) });
+  const busy = notAtOnce(session, "NODES_BUSY");
   const stops = INTERRUPTS.map((signal) => session.context.onSignal(signal, () => giveUp(revoked)));
   const timer = terms.immediateSeconds ? setTimeout(giveUp, terms.immediateSeconds * 1000, busy) : undefined;
   try {
@@ -78,13 +79,13 @@ async function awaitGrant(session: Session, { id }: JobView, terms: AllocationTe
 
 /** Gives a running job without a script, which lasts until it is released or the session closes. */
 export async function allocate(session: Session, request: JobRequest, terms: AllocationTerms): Promise<JobView> {
-  const submitted = await session
-    .call("submit", { request, immediate: terms.immediateSeconds === 0, detached: terms.detached })
-    .catch(refuseSubmission(terms.failure, request))
-    .catch((refusal: Refusal) => {
-      const busy = /are busy|Immediate execution/.test(refusal.message);
-      throw busy ? new Refusal(refusal.lines, { ...refusal, status: busyStatus(session) }) : refusal;
-    });
+  // To Slurm one second means at once.
+  const immediate = terms.immediateSeconds !== undefined && terms.immediateSeconds <= 1;
+  const submitted = await session.call("submit", { request, immediate, detached: terms.detached }).catch((error) => {
+    const failure = asFailure(error);
+    if (failure.code === "NODES_BUSY" || failure.code === "NOT_TOP_PRIORITY") throw notAtOnce(session, failure.code);
+    return refuseSubmission(terms.failure, request)(failure);
+  });
   if (submitted.state === "RUNNING") return submitted;
   const why = obstacle(submitted);
   if (why) session.inform(why);

@@ -1,4 +1,5 @@
 // The tables of squeue and sinfo: -o and -O choose the columns, and -S the order of rows.
+import { sum } from "../../protocol/counts.ts";
 import { Refusal } from "../../protocol/options/refusal.ts";
 import { type Display, printable } from "./display.ts";
 
@@ -30,7 +31,8 @@ export interface Layout<Row> {
 }
 
 const DEFAULT_WIDTH = 20;
-const MAX_WIDTH = 65_535;
+const MAX_LINE_WIDTH = 65_536;
+const MAX_COLUMNS = 500;
 
 /** `names` has the -O names and the -o letter, as in "JobID %A". */
 export function field<Row>(
@@ -60,7 +62,13 @@ function unknownField(name: string): Refusal {
 }
 
 function column<Row>(found: Field<Row>, dot: string | undefined, width: string | number, suffix: string): Column<Row> {
-  return { field: found, width: Math.min(Number(width), MAX_WIDTH), right: Boolean(dot), suffix };
+  return { field: found, width: Number(width), right: Boolean(dot), suffix };
+}
+
+export function checkWidths(widths: number[]): void {
+  if (widths.length > MAX_COLUMNS || sum(widths) > MAX_LINE_WIDTH) {
+    throw new Refusal(`a format may have ${MAX_COLUMNS} columns, ${MAX_LINE_WIDTH} characters wide in all`);
+  }
 }
 
 /** Reads "%.18i %9P". `all` has the letters of "%all". */
@@ -104,6 +112,7 @@ export function tableLines<Row>(
   display: Display,
   header: boolean,
 ): string[] {
+  checkWidths(columns.map(({ width }) => width));
   const line = (text: (field: Field<Row>) => string): string =>
     prefix + columns.map(({ field, width, right, suffix }) => fit(text(field), width, right) + suffix).join("");
   const body = rows.map((row) => line((field) => printable(String(field.value(row, display) ?? "(null)"))));

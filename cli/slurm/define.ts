@@ -43,7 +43,7 @@ export function slurmCommand<Table extends OptionTable>(
       session.report(error);
       return (error.status === 1 && Number(context.env.SLURM_EXIT_ERROR)) || error.status;
     } finally {
-      await session.close();
+      session.close();
     }
   }
   return Object.assign(command, { manual });

@@ -9,14 +9,14 @@ export interface Exported {
   whole: boolean;
 }
 
-/** Slurm's own variables always pass. A value in quotes may hold commas. */
+/** Slurm's own variables always pass. A value in quotes may hold commas, and keeps its quotes. */
 export function exportedEnvironment(list: string | undefined, env: Environment): Exported {
   const entries: string[] = (list || "ALL").match(/(?:"[^"]*"|'[^']*'|[^,])+/g) ?? [];
   const whole = entries.some((entry) => entry.toUpperCase() === "ALL");
   const kept = Object.entries(env).filter(([name]) => whole || /^SLURM(4DMR)?_/.test(name) || entries.includes(name));
   for (const entry of entries) {
     const [, name, value = ""] = /^([^=]+)=(.*)$/s.exec(entry) ?? [];
-    if (name) kept.push([name, value.replace(/^(["'])(.*)\1$/s, "$2")]);
+    if (name) kept.push([name, value]);
   }
   return { env: Object.fromEntries(kept), whole };
 }

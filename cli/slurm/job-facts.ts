@@ -51,3 +51,7 @@ export function streamPath(job: JobView, stream: "input" | "output" | "error"): 
     node: job.nodes[0] ?? "%N",
   });
 }
+
+export function commandLine({ request: { command, args = [] } }: JobView): string | undefined {
+  return command && [command, ...args].join(" ");
+}

@@ -1,7 +1,7 @@
 // How users name jobs: 7, 7_3, 7_[1-4,9], 7.0 and 7.batch.
 import type { JobRef, JobView, StepId } from "../../protocol/job.ts";
 import { Refusal } from "../../protocol/options/refusal.ts";
-import { expandRanges } from "./ranges.ts";
+import { expandRanges, rangesMeet } from "./ranges.ts";
 
 export interface JobSelector {
   ref: JobRef;
@@ -22,7 +22,7 @@ export function parseSelector(text: string): JobSelector | undefined {
 
 /** Splits at commas and blanks, but not within brackets. */
 export function splitIdList(text: string): string[] {
-  return text.match(/(?:\[[^\]]*\]|[^,\s])+/g) ?? [];
+  return text.match(/(?:\[[^[\]]*\]|[^,\s])+/g) ?? [];
 }
 
 export function parseSelectors(text: string): JobSelector[] {
@@ -45,9 +45,7 @@ export function refOf({ id, array }: JobView): JobRef {
 
 export function isNamedBy(job: JobView, { id, tasks }: JobRef): boolean {
   if (tasks === undefined) return job.id === id || job.array?.jobId === id;
-  if (job.array?.jobId !== id) return false;
-  const own = new Set(expandRanges(refOf(job).tasks ?? ""));
-  return expandRanges(tasks).some((task) => own.has(task));
+  return job.array?.jobId === id && rangesMeet(tasks, refOf(job).tasks ?? "");
 }
 
 /** One entry for each of an array's waiting tasks. */

@@ -66,6 +66,8 @@ export async function printRepeatedly(
     session.print([...(dated ? [strftime("%a %b %d %T %Y", new Date())] : []), ...(await lines())]);
     if (!values.iterate) return 0;
     session.print("");
-    await setTimeout(Math.min(values.iterate * 1000, 2 ** 31 - 1));
+    const signal = session.context.abandoned;
+    await setTimeout(Math.min(values.iterate * 1000, 2 ** 31 - 1), undefined, { signal }).catch(() => {});
+    if (signal.aborted) return 1;
   }
 }

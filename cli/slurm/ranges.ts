@@ -1,11 +1,27 @@
 // Lists of numbers, such as the tasks "0-2,5".
 
 /** For a well-formed list; a range may have a step, as in "1-9:2". */
-export function expandRanges(text: string): number[] {
-  return text.split(",").flatMap((range) => {
+function parseRanges(text: string): { first: number; last: number; step: number }[] {
+  return text.split(",").map((range) => {
     const [first = 0, last = first, step = 1] = range.split(/[-:]/).map(Number);
-    return Array.from({ length: Math.floor((last - first) / step) + 1 }, (_, i) => first + i * step);
+    return { first, last, step };
   });
+}
+
+export function expandRanges(text: string): number[] {
+  return parseRanges(text).flatMap(({ first, last, step }) =>
+    Array.from({ length: Math.floor((last - first) / step) + 1 }, (_, i) => first + i * step),
+  );
+}
+
+/** Whether two lists share a number, without expanding either. The second has no steps. */
+export function rangesMeet(list: string, plain: string): boolean {
+  const others = parseRanges(plain);
+  return parseRanges(list).some(({ first, last, step }) =>
+    others.some(
+      (other) => first + Math.max(0, Math.ceil((other.first - first) / step)) * step <= Math.min(last, other.last),
+    ),
+  );
 }
 
 export function foldRanges(numbers: readonly number[]): string {

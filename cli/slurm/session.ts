@@ -1,7 +1,9 @@
 // One run of a Slurm command: its messages, and its line to the controller.
+
 import type { ClientApi } from "../../protocol/client-api.ts";
-import { connectController, readInstance } from "../../protocol/instance.ts";
-import type { Link, ParamsOf, ResultOf } from "../../protocol/link/link.ts";
+import { ControllerClient } from "../../protocol/controller-client.ts";
+import { Failure } from "../../protocol/errors.ts";
+import type { ParamsOf, ResultOf } from "../../protocol/link/link.ts";
 import { readUserFile } from "../../protocol/options/directives.ts";
 import type { Surroundings } from "../../protocol/options/getopt.ts";
 import type { Refusal } from "../../protocol/options/refusal.ts";
@@ -13,12 +15,13 @@ export class Session {
   readonly surroundings: Surroundings;
   /** Silences `inform`. */
   quiet = false;
-  private link: Promise<Link<ClientApi>> | undefined;
+  private client: ControllerClient | undefined;
 
   constructor(name: string, context: CommandContext) {
     this.name = name;
     this.context = context;
     this.surroundings = { now: Date.now(), readText: (path) => readUserFile(path, context.cwd) };
+    context.abandoned.addEventListener("abort", () => this.close());
   }
 
   /** Connects on first use, so that a command that needs no controller works without one. */
@@ -26,12 +29,21 @@ export class Session {
     method: Name,
     params: ParamsOf<ClientApi[Name]>,
   ): Promise<ResultOf<ClientApi[Name]>> {
-    this.link ??= connectController<ClientApi>(readInstance(this.context.env.SLURM4DMR_DIR));
-    return (await this.link).call(method, params);
+    return this.controller.call(method, params);
   }
 
-  async close(): Promise<void> {
-    (await this.link?.catch(() => undefined))?.close();
+  get token(): string {
+    return this.controller.instance.token;
+  }
+
+  close(): void {
+    this.client?.close();
+  }
+
+  private get controller(): ControllerClient {
+    if (this.context.abandoned.aborted) throw new Failure("UNREACHABLE", "the command has ended");
+    this.client ??= new ControllerClient(this.context.env.SLURM4DMR_DIR);
+    return this.client;
   }
 
   print(lines: string | readonly string[]): void {

@@ -1,7 +1,7 @@
 // The host's users and groups. An instance has one user, so these serve only filters and listings.
 import { readFileSync } from "node:fs";
-import { userInfo } from "node:os";
 import type { JobView } from "../../protocol/job.ts";
+import { userName } from "../../protocol/user.ts";
 
 /** The name and the number of each entry. Those that a directory service holds are not among them. */
 function localEntries(file: "passwd" | "group"): [name: string, id: number][] {
@@ -14,7 +14,7 @@ function localEntries(file: "passwd" | "group"): [name: string, id: number][] {
 }
 
 export function isKnownUser(name: string): boolean {
-  return /^\d+$/.test(name) || name === userInfo().username || localEntries("passwd").some(([other]) => other === name);
+  return /^\d+$/.test(name) || name === userName() || localEntries("passwd").some(([other]) => other === name);
 }
 
 export function belongsTo(job: JobView, users: readonly string[]): boolean {
@@ -25,12 +25,11 @@ let group: { name: string; id: number } | undefined;
 
 export function ownGroup(): { name: string; id: number } {
   if (group) return group;
-  const id = userInfo().gid;
+  const id = process.getgid?.() ?? 0;
   group = { name: localEntries("group").find(([, other]) => other === id)?.[0] ?? `${id}`, id };
   return group;
 }
 
 export function ownUser(): string {
-  const { username, uid } = userInfo();
-  return `${username}(${uid})`;
+  return `${userName()}(${process.getuid?.()})`;
 }

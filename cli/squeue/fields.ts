@@ -40,6 +40,12 @@ const idRank = ({ id, array }: JobView): number =>
 const memoryMb = (j: JobView): number => facts.memoryRequest(j).megabytes;
 const waitStatus = (j: JobView): number => (j.exitCode ?? 0) * 256 + (j.exitSignal ?? 0);
 
+/** Slurm's order for rows that tie: held jobs newest first, the others oldest first. */
+export function inQueueOrder(jobs: JobView[]): JobView[] {
+  const rank = (j: JobView): number => (j.priority === 0 ? idRank(j) - 2 * Math.floor(idRank(j)) : idRank(j));
+  return jobs.toSorted((a, b) => rank(a) - rank(b));
+}
+
 export const jobFields: Field<JobView>[] = [
   job("JobArrayID %i", "JOBID", (j, display) => display.jobId(j), idRank),
   job("JobID %A", "JOBID", (j) => j.id),
@@ -104,7 +110,7 @@ export const jobFields: Field<JobView>[] = [
   durationField("TimeUsed %M", "TIME", (j) => j.elapsedSeconds),
   job("PendingTime", "PENDING_TIME", (j, { now }) => Math.floor(((j.startTime ?? now) - j.submitTime) / 1000)),
 
-  job("Command %o", "COMMAND", (j) => j.request.command),
+  job("Command %o", "COMMAND", facts.commandLine),
   job("WorkDir %Z", "WORK_DIR", (j) => j.request.cwd),
   job("StdIn", "STDIN", (j) => facts.streamPath(j, "input")),
   job("StdOut", "STDOUT", (j) => facts.streamPath(j, "output")),

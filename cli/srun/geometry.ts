@@ -1,5 +1,7 @@
 // Which part of its job a step asks for.
+
 import type { JobView } from "../../protocol/job.ts";
+import type { JobRequest } from "../../protocol/job-request.ts";
 import { Refusal } from "../../protocol/options/refusal.ts";
 import { distinct, type Warn } from "../../protocol/options/request.ts";
 import type { StepGeometry } from "../../protocol/step-api.ts";
@@ -17,6 +19,21 @@ function layout(values: SrunValues): StepGeometry {
     );
   }
   return { ...shared, hosts: hosts.slice(0, values.ntasks) };
+}
+
+/** What a job must have for a step whose tasks are placed one by one. */
+export function roomForHosts(values: SrunValues): Partial<JobRequest> {
+  const counts = new Map<string, number>();
+  for (const host of layout(values).hosts ?? []) counts.set(host, (counts.get(host) ?? 0) + 1);
+  if (counts.size === 0) return {};
+  const ntasksPerNode = [...counts.values()].reduce((a, b) => Math.max(a, b));
+  return {
+    nodeList: [...counts.keys()],
+    nodes: counts.size,
+    ntasks: undefined,
+    ntasksPerNode,
+    distribution: undefined,
+  };
 }
 
 /** The one step of a job that srun made for it. */

@@ -1,6 +1,6 @@
 // --multi-prog files: each line has ranks, a program and its arguments.
 import { Refusal } from "../../protocol/options/refusal.ts";
-import { splitLines } from "../../protocol/options/user-text.ts";
+import { checkLineLength, splitLines } from "../../protocol/options/user-text.ts";
 import type { StepApp } from "../../protocol/step-api.ts";
 import { expandRanges } from "../slurm/ranges.ts";
 
@@ -25,7 +25,10 @@ export function parseMultiProg(
     const invalid = `Line ${index + 1} of configuration file ${file} invalid`;
     let line = lines[index] ?? "";
     if (/^\s*(#|$)/.test(line)) continue;
-    while (/\\\s*$/.test(line)) line = line.replace(/\\\s*$/, "") + (lines[++index] ?? "");
+    for (; line.trimEnd().endsWith("\\"); line = line.trimEnd().slice(0, -1) + (lines[++index] ?? "")) {
+      checkLineLength(line, `${file}, line ${index + 1},`);
+    }
+    checkLineLength(line, `${file}, line ${index + 1},`);
     const [list = "", ...argv] = splitArguments(line);
     if (argv.length === 0) throw new Refusal(invalid, { hint: "a line has ranks and then a program" });
     if (list !== "*" && !RANKS.test(list)) throw new Refusal([`Invalid task range specification (${list})`, invalid]);

@@ -2,7 +2,6 @@ import { helpOptions, immediate, jobOptions, openMode, propagate } from "../../p
 import {
   checked,
   flag,
-  notSupported,
   type OptionValues,
   oneOf,
   option,
@@ -12,7 +11,7 @@ import {
   withVariables,
 } from "../../protocol/options/option.ts";
 import { BAD_OPTION_STATUS, Refusal } from "../../protocol/options/refusal.ts";
-import { count, integerFrom } from "../../protocol/options/values.ts";
+import { count, distribution, integerFrom } from "../../protocol/options/values.ts";
 import type { CpuBinding } from "../../protocol/step-api.ts";
 
 const MAX_REPEAT = 4096;
@@ -53,10 +52,11 @@ const cpuBinding: Parser<{ binding: CpuBinding | undefined; verbose: boolean }> 
   return { binding, verbose: words.some((word) => /^v(erbose)?$/.test(word)) };
 };
 
-const mpiType: Parser<"pmix" | "none" | "list"> = (text) => {
+const mpiType: Parser<"pmix" | "none" | "list" | undefined> = (text) => {
   if (/^pmix(_v\d+)?$/.test(text)) return "pmix";
   if (text === "none" || text === "list") return text;
-  if (text === "pmi2") throw notSupported("--mpi=pmi2", "use --mpi=pmix");
+  // Every step serves MPICH's PMI beside PMIx.
+  if (text === "pmi2") return undefined;
   throw new Refusal(`Invalid MPI type '${text}', --mpi=list for acceptable types`);
 };
 
@@ -73,7 +73,8 @@ const options = {
   "open-mode": openMode,
   export: textOption("<ALL|NONE|variables> *_EXPORT_ENV SRUN_EXPORT_ENV", "Which variables the tasks get"),
   "multi-prog": flag("", "The command is a file that gives each task's program"),
-  mpi: option("<pmix|none|list> *_MPI_TYPE", "How MPI programs start; the default is pmix", mpiType),
+  mpi: option("<pmix|pmi2|none|list> *_MPI_TYPE", "How MPI programs start; the default is pmix", mpiType),
+  "launch-type": textOption("<pmix|prrte|file> SLURM4DMR_LAUNCH_TYPE", "The launch plugin for this step"),
   "cpu-bind": option("<type> --cpu_bind *_CPU_BIND", "Bind tasks to CPUs", cpuBinding),
   exact: flag("*_EXACT", "Hold only the CPUs that its tasks need"),
   overlap: flag("*_OVERLAP", "Share CPUs with other steps"),
@@ -97,6 +98,11 @@ const options = {
   ntasks: withVariables(jobOptions.ntasks, "*_NPROCS", "*_NTASKS"),
   "ntasks-per-node": withVariables(jobOptions["ntasks-per-node"], "*_NTASKS_PER_NODE"),
   "cpus-per-task": withVariables(jobOptions["cpus-per-task"], "SRUN_CPUS_PER_TASK"),
+  distribution: {
+    ...jobOptions.distribution,
+    help: "block, cyclic, plane=SIZE, or arbitrary with --nodelist",
+    parse: distribution,
+  },
   chdir: withVariables(jobOptions.chdir, "*_REMOTE_CWD", "*_WORKING_DIR"),
   dependency: withVariables(jobOptions.dependency, "*_DEPENDENCY"),
   exclusive: option(

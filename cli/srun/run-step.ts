@@ -1,6 +1,7 @@
 // Runs one step through its job's lead agent.
+
 import { constants } from "node:os";
-import { readInstance } from "../../protocol/instance.ts";
+import { errorCatalogue } from "../../protocol/errors.ts";
 import type { ExitStatus, JobView } from "../../protocol/job.ts";
 import type { LinkAddress } from "../../protocol/link/address.ts";
 import { connectLink } from "../../protocol/link/connect.ts";
@@ -40,8 +41,7 @@ export async function runStep(
   { job, lead, request, streams }: StepPlan,
 ): Promise<ExitStatus> {
   const { context } = session;
-  streams.open(job);
-  const agent = await connectLink<StepApi>(lead, readInstance(context.env.SLURM4DMR_DIR).token);
+  const agent = await connectLink<StepApi>(lead, session.token);
   let ownFailure: unknown;
   function abort(error: unknown): void {
     ownFailure ??= error;
@@ -54,6 +54,8 @@ export async function runStep(
     abandon: () =>
       abort(new Refusal(`Unable to create step for job ${job.id}: Job/step already completing or completed`)),
   };
+  if (context.abandoned.aborted) step.abandon();
+  context.abandoned.addEventListener("abort", step.abandon);
   const failedTasks = new FailedTasks((line) => session.error(line));
   const cleanups = [relaySignals(session, values, step), () => failedTasks.flush(), () => agent.close()];
   let waited = false;
@@ -90,14 +92,18 @@ export async function runStep(
   });
 
   try {
+    streams.open(job);
     const { exit } = await agent.call("runStep", request);
     if (ownFailure) throw ownFailure;
     const { SIGINT, SIGKILL } = constants.signals;
     return step.interrupted && exit.signal === SIGKILL ? { code: 0, signal: SIGINT } : exit;
   } catch (error) {
-    if (ownFailure) throw ownFailure;
+    if (ownFailure || error instanceof Refusal) throw ownFailure ?? error;
     const what = step.name ? `Step ${step.name} failed on ${job.nodes[0]}` : `Unable to create step for job ${job.id}`;
-    return refuseWith((words) => `${what}: ${words}`)(error);
+    // A node that is not the job's is, to Slurm, a configuration that the job lacks.
+    return refuseWith(
+      (words, code) => `${what}: ${code === "NODE_UNKNOWN" ? errorCatalogue.NODE_CONFIG_UNAVAILABLE.slurm : words}`,
+    )(error);
   } finally {
     for (const cleanup of cleanups) cleanup();
     await streams.close();

@@ -1,5 +1,5 @@
 // A batch script's checks, and its #SBATCH lines.
-import { readFileSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { errnoOf, messageOf } from "../errors.ts";
 import type { JobRequest } from "../job-request.ts";
@@ -8,7 +8,9 @@ import { notSupported } from "./option.ts";
 import { BAD_OPTION_STATUS, Refusal } from "./refusal.ts";
 import { batchRequestFromOptions } from "./request.ts";
 import { type SbatchValues, sbatchSyntax } from "./sbatch-options.ts";
-import { decodeText, withoutByteOrderMark } from "./user-text.ts";
+import { checkLineLength, decodeText, readLimitedFile, withoutByteOrderMark } from "./user-text.ts";
+
+const MAX_WORDS = 1000;
 
 /** Refuses what Slurm refuses, but for a byte-order mark, which the submitter must take off. */
 export function checkScript(script: string): void {
@@ -41,6 +43,7 @@ export function headerLines(script: string): string[] {
 
 /** Splits a line at blanks, up to a # comment. Quotes and backslashes protect what they mark. */
 export function splitWords(line: string, place: string): string[] {
+  checkLineLength(line, place);
   const words: string[] = [];
   let word: string | undefined;
   for (const [token] of `${line} `.matchAll(/"(?:\\.|[^"\\])*"|'[^']*'|\\.|\s+|[^"'\\#\s]+|./gs)) {
@@ -65,6 +68,7 @@ export function readDirectives(script: string, scriptName: string, surroundings:
     const [, rest] = /^#(?:SBATCH|SLURM(?=\s+-))(.*)/s.exec(line) ?? [];
     return rest === undefined ? [] : splitWords(rest, `${scriptName}: line ${index + 1}`);
   });
+  if (words.length > MAX_WORDS) throw new Refusal(`${scriptName} has more than ${MAX_WORDS} words of directives`);
   const { values, operands } = parseWords(sbatchSyntax, words, surroundings);
   const [stray] = operands;
   if (stray === undefined) return values;
@@ -75,8 +79,9 @@ export function readDirectives(script: string, scriptName: string, surroundings:
 
 export function readUserFile(path: string, cwd: string): string {
   try {
-    return decodeText(readFileSync(resolve(cwd, path)));
+    return decodeText(readLimitedFile(resolve(cwd, path)));
   } catch (error) {
+    if (error instanceof Refusal) throw error;
     throw new Refusal(`cannot read the file ${path}: ${errnoOf(error) ?? messageOf(error)}`);
   }
 }

@@ -67,7 +67,6 @@ export function parseWords<Table extends OptionTable>(
   words: readonly string[],
   surroundings: Surroundings,
 ): { values: OptionValues<Table>; operands: string[] } {
-  const values: Record<string, unknown> = {};
   const texts = new Map<string, string>();
   const operands: string[] = [];
   const rest = [...words];
@@ -79,11 +78,12 @@ export function parseWords<Table extends OptionTable>(
     }
     const uses = word.startsWith("--") ? [readLong(syntax, word, rest)] : readShort(syntax, word, rest);
     for (const [[name, option], text] of uses) {
-      const whole = option.repeats && texts.has(name) ? `${texts.get(name)},${text}` : text;
-      texts.set(name, whole);
-      values[name] = option.parse(whole, { ...surroundings, name });
+      texts.set(name, option.repeats && texts.has(name) ? `${texts.get(name)},${text}` : text);
     }
   }
+  const values = Object.fromEntries(
+    [...texts].map(([name, text]) => [name, syntax.options[name]?.parse(text, { ...surroundings, name })]),
+  );
   return { values: values as OptionValues<Table>, operands: [...operands, ...rest] };
 }
 

@@ -31,7 +31,11 @@ export const jobOptions = {
   exclude: option("-x <hosts|file>", "Nodes that it must not have", value.hosts),
   constraint: textOption("-C <features> *_CONSTRAINT", "Features that its nodes must have"),
   partition: textOption("-p <names> *_PARTITION", "Partition, or several with commas between"),
-  distribution: option("-m <method> *_DISTRIBUTION", "block, cyclic, plane=SIZE or arbitrary", value.distribution),
+  distribution: option(
+    "-m <method> *_DISTRIBUTION",
+    "How steps spread their tasks: block, cyclic or plane=SIZE",
+    value.jobDistribution,
+  ),
   "use-min-nodes": flag("*_USE_MIN_NODES", "Take the fewest nodes of a range"),
 
   "job-name": textOption("-J <name> *_JOB_NAME", "Name"),

@@ -39,10 +39,9 @@ export function distinct<Item>(items: readonly Item[] | undefined): Item[] | und
 }
 
 /** The numbers of nodes and tasks, made to agree with each other and with the nodes named. */
-export function sizeFromOptions(values: JobOptionValues, warn: Warn) {
-  const hosts = values.nodelist ?? values.nodefile;
-  const nodeList = distinct(hosts);
-  const ntasks = values.ntasks ?? (values.distribution?.spread === "arbitrary" ? hosts?.length : undefined);
+function sizeFromOptions(values: JobOptionValues, warn: Warn) {
+  const nodeList = distinct(values.nodelist ?? values.nodefile);
+  const { ntasks } = values;
   let { min: nodes, max: maxNodes } = values.nodes ?? {};
   if (nodeList && nodes !== undefined) {
     const most = maxNodes ?? nodes;

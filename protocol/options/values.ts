@@ -12,7 +12,7 @@ import type { Distribution } from "../step-api.ts";
 import { parseTimestamp } from "../timestamp.ts";
 import { checked, invalidValue, notSupported, type Parser } from "./option.ts";
 import { BAD_OPTION_STATUS, Refusal } from "./refusal.ts";
-import { splitLines } from "./user-text.ts";
+import { checkLineLength, splitLines } from "./user-text.ts";
 
 const MAX_COUNT = 2 ** 31 - 3;
 const MAX_SIGNAL = 64;
@@ -69,7 +69,8 @@ export const hostFile: Parser<string[]> = (path, { readText }) => {
   const hosts: string[] = [];
   for (const [index, line] of splitLines(readText(path)).entries()) {
     try {
-      for (const [entry] of line.replace(/#.*/s, "").matchAll(/(?:\[[^\]]*\]|[^,\s])+/g)) {
+      checkLineLength(line, "it");
+      for (const [entry] of line.replace(/#.*/s, "").matchAll(/(?:\[[^[\]]*\]|[^,\s])+/g)) {
         const [list = "", times = "1"] = entry.split("*");
         const named = expandHostlist(list);
         if (!/^\d+$/.test(times) || hosts.length + named.length * Number(times) > MAX_HOSTS) {
@@ -150,4 +151,10 @@ export const limitNames: Parser<string[] | undefined> = (text) => {
   const unknown = names.find((name) => numberedLimits({ [name]: 0 }).length === 0);
   if (unknown !== undefined) throw new Refusal([`Bad rlimit name: ${unknown}`, `--propagate=${text} is not valid.`]);
   return names;
+};
+
+export const jobDistribution: Parser<TaskDistribution> = (text, context) => {
+  const parsed = distribution(text, context);
+  if (parsed.spread === "arbitrary") throw notSupported("--distribution=arbitrary for a whole job", "give it to srun");
+  return parsed;
 };

@@ -5,10 +5,10 @@ for form in ALL NONE ONE ALL,NEW=3 TWO,NEW=3 ALL,ONE=9 'ONE,NEW="a,b"'; do
     echo "$form: $(batch --export="$form" report | grep '^ONE=')"
 done
 printf 'NEW=from a file\0ONE=7\0' >variables
-batch --export-file=variables report
+batch --export-file=variables report | sed 's/ home=.*//'
 mkdir sub
 printf '#!/bin/sh\npwd -P\necho "$SLURM_SUBMIT_DIR"\nprintf "[%%s]" "$@"\necho\n' >job.sh
-job=$(submit -D sub -o out job.sh one 'two words' '' -N9 --help)
+job=$(submit -D sub -o out "$PWD/job.sh" one 'two words' '' -N9 --help)
 wait_end "$job"
 tidy <sub/out
 job_info "$job" '%Z %o' | tidy

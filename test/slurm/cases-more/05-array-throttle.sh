@@ -9,7 +9,7 @@ wait_file up3
 squeue -h -r -S i -o '%i %t' | mask "$job"
 touch go
 wait_end "$job"
-squeue -h -t all -j "$job" -S K -o '%K %T'
+squeue -h -t all -j "$job" -o '%K %T' | sort
 single=$(submit --hold -a 3 --wrap true)
 squeue -h -o %i | mask "$single"
 scancel "$single"

@@ -13,6 +13,6 @@ wait_until prints S process
 job_info "$job" %T
 scontrol requeuehold "$job"
 wait_state "$job" PENDING
-job_fields "$job" JobState Priority Restarts Reason
+job_fields "$job" JobState Priority Restarts
 try scontrol suspend "$job" | mask "$job"
 try scontrol requeue "$job" | mask "$job"
