@@ -68,6 +68,8 @@ export interface Cluster {
   readonly placedTasks: Groups<JobId, Job>;
   /** By the job that they wait for. */
   readonly dependents: Groups<JobId, Job>;
+  /** By name, the jobs that wait for their namesakes. */
+  readonly singletons: Groups<string, Job>;
   readonly needs: Map<string, Need>;
 
   /** Work left for `settle`. */
@@ -114,6 +116,7 @@ export function createCluster({ rules, outside, nodeNames, now, endTime, elastic
     pendingTasks: new Groups(),
     placedTasks: new Groups(),
     dependents: new Groups(),
+    singletons: new Groups(),
     needs: new Map(),
     toReview: new Set(),
     reviewAll: false,

@@ -169,7 +169,8 @@ export function usableShares({ shares, resize }: Run): NodeShare[] {
 }
 
 /** What is booked on the nodes. A suspended job lends out its CPUs, and keeps its memory and GPUs. */
-export function bookedShares(run: Run): NodeShare[] {
+export function bookedShares(run: Run): readonly NodeShare[] {
+  if (!run.meter.paused && !run.resize && run.leaving.length === 0) return run.shares;
   const own = run.meter.paused ? run.shares.map((share) => ({ ...share, cpus: [] })) : run.shares;
   return [...own, ...(run.resize?.reserved ?? []), ...run.leaving];
 }

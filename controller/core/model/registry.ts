@@ -26,6 +26,7 @@ export function unqueue(cluster: Cluster, job: Job): void {
   if (cluster.queue.delete(job)) cluster.passDue = true;
   cluster.outgrowing.delete(job);
   cluster.alarms.set(job, Infinity);
+  cluster.singletons.delete(job.name, job);
   for (const { id } of jobConditions(job.dependency)) cluster.dependents.delete(id, job);
 }
 

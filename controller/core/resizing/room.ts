@@ -6,9 +6,10 @@ import { bookedShares, type Job, limitTime, nodeNames, type Run } from "../model
 import { NOTHING, type Node, shareOf } from "../model/node.ts";
 import { backfillPass, promisedJobs, spareOf } from "../scheduling/backfill.ts";
 import { demandIn, needOf, partitionNamed, whenIdle } from "../scheduling/demand.ts";
-import { type Demand, type Offer, place } from "../scheduling/placement.ts";
+import { type Demand, fits, type Offer, place } from "../scheduling/placement.ts";
 import { headroom, takesNewNodes } from "../scheduling/prospects.ts";
-import { Reservation, UNFORESEEN } from "../scheduling/reservation.ts";
+import { UNFORESEEN } from "../scheduling/releases.ts";
+import { Reservation } from "../scheduling/reservation.ts";
 
 /** One more node for a job: a whole one if it is malleable or exclusive, or else a share like its last. */
 function growthDemand(cluster: Cluster, job: Job, run: Run): Demand {
@@ -40,7 +41,7 @@ function harmlessOffer(cluster: Cluster, run: Run): Offer {
   const offLimits = new Set<Node>();
   for (const demand of claimsOn(cluster)) {
     // A job that needs this one's nodes in any case loses nothing while this one runs.
-    if (!place(demand, (node) => (own.has(node.name) ? NOTHING : whenIdle(node)))) continue;
+    if (!fits(demand, (node) => (own.has(node.name) ? NOTHING : whenIdle(node)))) continue;
     const reservation = new Reservation(cluster, demand);
     // Behind jobs without a limit it might start at any moment, so it keeps every node that it could use.
     if (reservation.time >= UNFORESEEN) for (const node of couldUse(demand)) offLimits.add(node);
@@ -58,7 +59,7 @@ function sharesWithin(cluster: Cluster, job: Job, run: Run, offer: Offer): NodeS
     .map((slot) => shareOf(slot.node, run.malleable ? slot.node.free : slot, slot.tasks));
 }
 
-function outside(shares: NodeShare[], offer: Offer): Offer {
+function outside(shares: readonly NodeShare[], offer: Offer): Offer {
   const held = new Set(nodeNames(shares));
   return (node) => (held.has(node.name) ? NOTHING : offer(node));
 }

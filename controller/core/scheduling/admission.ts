@@ -7,7 +7,7 @@ import type { JobSpec } from "../model/job.ts";
 import { type Node, sizeOfNode } from "../model/node.ts";
 import { demandIn, needOf, partitionNamed, partitionNames } from "./demand.ts";
 import { leastCpus } from "./geometry.ts";
-import { type Demand, place } from "./placement.ts";
+import { type Demand, fits } from "./placement.ts";
 
 function largest(nodes: Node[], resource: "cpus" | "memoryMb" | "gpus"): number {
   return nodes.reduce((most, node) => Math.max(most, sizeOfNode(node)[resource]), 0);
@@ -55,12 +55,12 @@ function oneNodeRefusal(demand: Demand, nodes: Node[]): Failure | null {
     required: [],
     optional: nodes,
   };
-  if (place(one, sizeOfNode)) return null;
+  if (fits(one, sizeOfNode)) return null;
   if (leastCpus(one) > largest(nodes, "cpus")) {
     const why = `the job needs ${leastCpus(one)} CPUs on a node, and the largest has ${largest(nodes, "cpus")}`;
     return new Failure("TOO_MANY_CPUS", why);
   }
-  if (place({ ...one, memory: { per: "node", mb: 1 } }, sizeOfNode)) {
+  if (fits({ ...one, memory: { per: "node", mb: 1 } }, sizeOfNode)) {
     return new Failure(
       "TOO_MUCH_MEMORY",
       `the job needs more memory than the ${largest(nodes, "memoryMb")} MB of a node`,
@@ -75,7 +75,7 @@ function refusalIn(cluster: Cluster, partition: Partition, request: JobSpec): Fa
   const unavailable = (why: string): Failure =>
     new Failure("NODE_CONFIG_UNAVAILABLE", `${why} in partition ${partition.name}; sinfo -Nl shows its nodes`);
   if (!demand || nodes.length === 0) return unavailable("the nodes that the job asks for are not");
-  if (nodes.some((node) => !node.size) || place(demand, sizeOfNode)) return null;
+  if (nodes.some((node) => !node.size) || fits(demand, sizeOfNode)) return null;
   if ((demand.gpus || demand.gpusPerNode || demand.gpusPerTask) && largest([...cluster.nodes.values()], "gpus") === 0) {
     return new Failure("GRES_INVALID", "no node has a GPU; declare them in the configuration, as in Gres=gpu:4");
   }

@@ -5,9 +5,8 @@ import type { Cluster } from "../model/cluster.ts";
 import { type Job, runOf } from "../model/job.ts";
 import { least } from "../model/node.ts";
 import { freeNow, type Need } from "./demand.ts";
-import { leastCpus } from "./geometry.ts";
 import { type Demand, type Offer, place, type Slot } from "./placement.ts";
-import { Reservation } from "./reservation.ts";
+import { earliestStart, Reservation } from "./reservation.ts";
 
 export interface Start {
   job: Job;
@@ -15,9 +14,10 @@ export interface Start {
   slots: Slot[];
 }
 
-/** The reservation is worked out only if some later job would fit. */
+/** What it takes to protect the job is worked out only as far as some later job makes it necessary. */
 interface Blocked {
   demand: Demand;
+  earliest?: number;
   reservation?: Reservation;
 }
 
@@ -30,15 +30,18 @@ export function spareOf(reservations: Reservation[]): Offer {
 }
 
 function placeBehind(cluster: Cluster, blocked: Blocked[], demand: Demand): Slot[] | null {
-  const slots = leastCpus(demand) <= cluster.freeCpus ? place(demand, freeNow) : null;
-  if (!slots) return null;
-  const outlasted = blocked
-    .map((each) => {
-      each.reservation ??= new Reservation(cluster, each.demand);
-      return each.reservation;
-    })
-    .filter((reservation) => reservation.time < endIfStarted(cluster, demand));
-  return outlasted.length > 0 ? place(demand, spareOf(outlasted)) : slots;
+  if (demand.fewestCpus > cluster.freeCpus) return null;
+  const end = endIfStarted(cluster, demand);
+  const outlasted: Reservation[] = [];
+  for (const each of blocked) {
+    each.earliest ??= earliestStart(cluster, each.demand);
+    if (end <= each.earliest) continue;
+    each.reservation ??= new Reservation(cluster, each.demand);
+    if (end <= each.reservation.time) continue;
+    if (demand.fewestCpus > each.reservation.mostSpareCpus) return null;
+    outlasted.push(each.reservation);
+  }
+  return place(demand, outlasted.length > 0 ? spareOf(outlasted) : freeNow);
 }
 
 function findStart(cluster: Cluster, blocked: Blocked[], job: Job, need: Need): Start | null {

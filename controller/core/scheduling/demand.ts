@@ -5,8 +5,8 @@ import type { Cluster, Partition } from "../model/cluster.ts";
 import { parseConstraint } from "../model/constraint.ts";
 import type { Blocker, JobSpec } from "../model/job.ts";
 import { NOTHING, type Node, sizeOfNode, takesJobs } from "../model/node.ts";
-import { geometryOf } from "./geometry.ts";
-import { type Demand, type Offer, place } from "./placement.ts";
+import { geometryOf, leastCpus } from "./geometry.ts";
+import { type Demand, fits, type Offer } from "./placement.ts";
 import { prospects, withProspects } from "./prospects.ts";
 
 /** Shared by all jobs that ask for the same. */
@@ -61,8 +61,10 @@ export function demandIn(cluster: Cluster, partition: Partition, request: JobSpe
   const required = nodesAmong(allowed, request.nodeList);
   if (required.size < new Set(request.nodeList).size) return null;
   const geometry = geometryOf(partition.exclusive ? { ...request, exclusive: true } : request);
+  const smallest = (): number => allowed.reduce((cpus, node) => Math.min(cpus, sizeOfNode(node).cpus), Infinity);
   return {
     ...geometry,
+    fewestCpus: Math.max(leastCpus(geometry), geometry.exclusive ? geometry.minNodes * smallest() : 0),
     maxNodes: Math.min(geometry.maxNodes, partition.maxNodes ?? Infinity),
     partition: partition.name,
     limitSeconds: limitIn(partition, request),
@@ -80,11 +82,9 @@ function assess(cluster: Cluster, name: string, request: JobSpec): Demand | Bloc
   if (!demand || demand.minNodes > demand.maxNodes) return "PartitionConfig";
   if (!partition.up) return "PartitionDown";
   if ((demand.limitSeconds ?? Infinity) > (partition.maxTimeSeconds ?? Infinity)) return "PartitionTimeLimit";
-  if (place(demand, whenIdle)) return demand;
-  if (place(withProspects(cluster, demand, prospects(cluster)), whenIdle)) return "Resources";
-  return place(demand, sizeOfNode) || partition.nodes.some((node) => !node.size)
-    ? "ReqNodeNotAvail"
-    : "PartitionConfig";
+  if (fits(demand, whenIdle)) return demand;
+  if (fits(withProspects(cluster, demand, prospects(cluster)), whenIdle)) return "Resources";
+  return fits(demand, sizeOfNode) || partition.nodes.some((node) => !node.size) ? "ReqNodeNotAvail" : "PartitionConfig";
 }
 
 export function needOf(cluster: Cluster, request: JobSpec): Need {

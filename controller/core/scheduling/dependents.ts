@@ -48,6 +48,7 @@ export function reviewDependency(cluster: Cluster, job: Job, { needs, conditions
   const holds = needs === "all" ? unmet.length === 0 : unmet.length < conditions.length;
   job.dependency = holds ? null : { needs, conditions: unmet };
   for (const { id, failed } of jobConditions(job.dependency)) if (!failed) cluster.dependents.add(id, job);
+  if (!holds && unmet.some(({ kind }) => kind === "singleton")) cluster.singletons.add(job.name, job);
   const failures = unmet.filter((condition) => condition.failed).length;
   return !holds && failures >= (needs === "all" ? 1 : unmet.length) ? "never" : next;
 }
@@ -77,8 +78,8 @@ export function wakeDependents(cluster: Cluster, job: Job): void {
 }
 
 export function wakeSingleton(cluster: Cluster, name: string): void {
-  const [oldest] = cluster.byName.get(name);
-  if (oldest?.dependency) cluster.toReview.add(oldest);
+  const [oldest] = cluster.singletons.get(name).size > 0 ? cluster.byName.get(name) : [];
+  if (oldest) cluster.toReview.add(oldest);
 }
 
 export function checkNoCycle(cluster: Cluster, ids: JobId[], dependency: Dependency | null): void {

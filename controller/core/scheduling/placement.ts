@@ -8,6 +8,8 @@ export interface Demand extends Geometry {
   partition: string;
   limitSeconds: number | null;
   defaultMemoryPerCpuMb: number | null;
+  /** Wherever it runs, it takes at least so many. */
+  fewestCpus: number;
   constrained: boolean;
   required: Node[];
   /** The other nodes that it may have, in order of preference. */
@@ -49,7 +51,8 @@ function memoryFor({ memory, defaultMemoryPerCpuMb }: Demand, node: Node, cpus: 
 /** The largest count from `low` to `high` that passes, or 0. Smaller counts must pass whenever a larger one does. */
 function mostThat(low: number, high: number, passes: (count: number) => boolean): number {
   if (low > high || !passes(low)) return 0;
-  let [good, bad] = [low, high + 1];
+  let good = low;
+  let bad = high + 1;
   while (bad - good > 1) {
     const middle = Math.floor((good + bad) / 2);
     if (passes(middle)) good = middle;
@@ -60,16 +63,14 @@ function mostThat(low: number, high: number, passes: (count: number) => boolean)
 
 function candidate(demand: Demand, node: Node, room: NodeResources): Candidate | null {
   if (room.cpus < (demand.exclusive ? sizeOfNode(node).cpus : 1)) return null;
-  const fits = (tasks: number, sharedGpus: number): boolean => {
+  const holds = (tasks: number, sharedGpus: number): boolean => {
     const { cpus, gpus, memoryMb } = amountFor(demand, node, tasks, sharedGpus);
     return cpus <= room.cpus && gpus <= room.gpus && memoryMb <= room.memoryMb;
   };
-  const [fewest, most] = [
-    demand.tasks ? 1 : demand.tasksPerNode,
-    Math.min(demand.tasksPerNode, demand.tasks ?? Infinity),
-  ];
-  const tasks = mostThat(fewest, most, (count) => fits(count, Math.min(demand.gpus, 1)));
-  return tasks ? { node, tasks, gpus: mostThat(1, demand.gpus, (count) => fits(tasks, count)) } : null;
+  const fewest = demand.tasks ? 1 : demand.tasksPerNode;
+  const most = Math.min(demand.tasksPerNode, demand.tasks ?? Infinity, demand.overcommit ? Infinity : room.cpus);
+  const tasks = mostThat(fewest, most, (count) => holds(count, Math.min(demand.gpus, 1)));
+  return tasks ? { node, tasks, gpus: mostThat(1, demand.gpus, (count) => holds(tasks, count)) } : null;
 }
 
 /** Takes nodes in the order given, until there are enough. */
@@ -89,19 +90,20 @@ function gather(demand: Demand, required: Candidate[], others: Iterable<Candidat
   return enough() ? chosen : null;
 }
 
+function* candidates(demand: Demand, offer: Offer): Generator<Candidate> {
+  for (const node of demand.optional) {
+    const found = candidate(demand, node, offer(node));
+    if (found) yield found;
+  }
+}
+
 function choose(demand: Demand, offer: Offer): Candidate[] | null {
   const required = demand.required.flatMap((node) => candidate(demand, node, offer(node)) ?? []);
   if (required.length < demand.required.length) return null;
-  function* others(): Generator<Candidate> {
-    for (const node of demand.optional) {
-      const found = candidate(demand, node, offer(node));
-      if (found) yield found;
-    }
-  }
-  const inOrder = gather(demand, required, others());
+  const inOrder = gather(demand, required, candidates(demand, offer));
   if (inOrder || !(demand.tasks || demand.gpus)) return inOrder;
   // The first nodes were too small for the number that the job may have, so try the roomiest.
-  const all = [...others()];
+  const all = [...candidates(demand, offer)];
   const byTasks = (a: Candidate, b: Candidate): number => b.tasks - a.tasks || b.gpus - a.gpus;
   const byGpus = (a: Candidate, b: Candidate): number => b.gpus - a.gpus || b.tasks - a.tasks;
   return gather(demand, required, all.toSorted(byGpus)) ?? gather(demand, required, all.toSorted(byTasks));
@@ -129,6 +131,10 @@ function wholeNode(demand: Demand, node: Node, room: NodeResources, tasks: numbe
     memoryMb: Math.min(room.memoryMb, memoryFor(demand, node, cpus, gpus)),
     tasks: demand.tasksUnstated ? Math.floor(cpus / demand.cpusPerTask) : tasks,
   };
+}
+
+export function fits(demand: Demand, offer: Offer): boolean {
+  return choose(demand, offer) !== null;
 }
 
 export function place(demand: Demand, offer: Offer): Slot[] | null {

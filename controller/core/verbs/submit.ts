@@ -9,7 +9,8 @@ import { checkRequest } from "../scheduling/admission.ts";
 import { needOf } from "../scheduling/demand.ts";
 import { checkNoCycle, splitCorresponding } from "../scheduling/dependents.ts";
 import type { Slot } from "../scheduling/placement.ts";
-import { Reservation, UNFORESEEN } from "../scheduling/reservation.ts";
+import { UNFORESEEN } from "../scheduling/releases.ts";
+import { Reservation } from "../scheduling/reservation.ts";
 import { settle } from "../settle.ts";
 
 const YEAR_MS = 365 * 24 * 3600 * 1000;
