@@ -4,6 +4,7 @@ import swagger from "@fastify/swagger";
 import { type FastifyInstance, type FastifyReply, type FastifyRequest, fastify } from "fastify";
 import { errnoOf, errorCatalogue, Failure, messageOf } from "../../protocol/errors.ts";
 import { decodeText } from "../../protocol/options/user-text.ts";
+import { dashboardRoutes } from "../dashboard/routes.ts";
 import type { Service } from "../service/service.ts";
 import { checker, MAX_SCRIPT_BYTES } from "../service/validation.ts";
 import { slurmRoutes } from "./slurm/routes.ts";
@@ -97,6 +98,7 @@ export async function createApp(service: Service, token: string): Promise<Fastif
   });
   for (const path of ["/openapi.json", "/openapi/v3"]) app.get(path, { schema: { hide: true } }, () => app.swagger());
   for (const routes of [jobRoutes, resizeRoutes, clusterRoutes, eventRoutes]) routes(app.withTypeProvider(), service);
+  dashboardRoutes(app, service);
   slurmRoutes(app, service, (error) => asFailure(error, service));
   await app.ready();
   return app;

@@ -1,0 +1,19 @@
+// How a job is named and its state shown, in the list and on its own page.
+import type { JSX } from "preact";
+import type { JobState } from "../../protocol/job.ts";
+import { jobColour } from "../chart/colours.ts";
+import { stateText } from "../format.ts";
+import type { JobRecord } from "../model/history.ts";
+
+export function JobTitle({ job: { id, name } }: { job: JobRecord }): JSX.Element {
+  return (
+    <>
+      <span class="swatch" style={{ background: jobColour(id) }} />
+      <span class="id">{id}</span> <bdi>{name}</bdi>
+    </>
+  );
+}
+
+export function StateBadge({ state }: { state: JobState }): JSX.Element {
+  return <span class={`badge ${state.toLowerCase()}`}>{stateText(state)}</span>;
+}
