@@ -3,32 +3,25 @@ import { randomBytes } from "node:crypto";
 import { rm } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
 import manifest from "../../package.json" with { type: "json" };
-import type { ClientApi } from "../../protocol/client-api.ts";
-import type { Environment } from "../../protocol/environment.ts";
+import { ControllerClient } from "../../protocol/controller-client.ts";
+import { CLUSTER_NAME, type Environment } from "../../protocol/environment.ts";
 import { installation } from "../../protocol/installation.ts";
-import { connectController, type Instance, readInstance } from "../../protocol/instance.ts";
 import type { LinkAddress } from "../../protocol/link/address.ts";
 import { connectLink } from "../../protocol/link/connect.ts";
 import { readUserFile } from "../../protocol/options/directives.ts";
 import type { StepApi } from "../../protocol/step-api.ts";
-import type { Command } from "../command.ts";
+import type { Command, CommandContext } from "../command.ts";
+import { inPrivateInstance } from "../slurm4dmr/private-instance.ts";
 import { helpText } from "../wrapper/help.ts";
-import { parseLaunch, refuse } from "../wrapper/launcher.ts";
+import { type Launch, parseLaunch, refuse } from "../wrapper/launcher.ts";
 import { type JobNode, placeRanks } from "../wrapper/placement.ts";
 import { runProgram } from "../wrapper/run.ts";
 
-function ownJobId(env: Environment): number {
-  const id = Number(env.SLURM_JOB_ID ?? env.SLURM_JOBID);
-  if (env.SLURM4DMR_DIR && Number.isInteger(id)) return id;
-  return refuse(
-    "this is not a job of a slurm4dmr instance. Put this line in a job script, and run it with " +
-      '"slurm4dmr run --local 4 -- sbatch job.sh" on one machine, ' +
-      'or with "sbatch -N4 $DMR_PATH/scripts/start_custom_slurm.sh job.sh" on a cluster',
-  );
-}
-
-async function findJob(instance: Instance, id: number): Promise<{ lead: LinkAddress; nodes: JobNode[] }> {
-  const controller = await connectController<ClientApi>(instance);
+async function findJob(
+  dir: string | undefined,
+  id: number,
+): Promise<{ lead: LinkAddress; token: string; nodes: JobNode[] }> {
+  const controller = new ControllerClient(dir);
   try {
     const [{ job, lead }, all] = await Promise.all([
       controller.call("locateJob", { id }),
@@ -41,7 +34,7 @@ async function findJob(instance: Instance, id: number): Promise<{ lead: LinkAddr
       tasks,
       cpus: cpus.length,
     }));
-    return { lead, nodes };
+    return { lead, token: controller.instance.token, nodes };
   } finally {
     controller.close();
   }
@@ -53,16 +46,9 @@ function libraryPath({ LD_LIBRARY_PATH = "", DMR_PATH }: Environment): string {
   return [...new Set([...(LD_LIBRARY_PATH ? LD_LIBRARY_PATH.split(":") : []), ...ours])].join(":");
 }
 
-const dmrWrapper: Command = async (context) => {
-  const [first = ""] = context.argv;
-  if (["-h", "--help", "--version"].includes(first)) {
-    context.stdout.write(first === "--version" ? `dmr_wrapper (slurm4dmr) ${manifest.version}\n` : helpText());
-    return 0;
-  }
-  const launch = parseLaunch(context.argv);
-  const jobId = ownJobId(context.env);
-  const instance = readInstance(context.env.SLURM4DMR_DIR);
-  const { lead, nodes } = await findJob(instance, jobId);
+async function launchInJob(context: CommandContext, launch: Launch): Promise<number> {
+  const jobId = Number(context.env.SLURM_JOB_ID);
+  const { lead, token, nodes } = await findJob(context.env.SLURM4DMR_DIR, jobId);
   const hosts = placeRanks(launch, {
     nodes,
     ownNode: context.env.SLURMD_NODENAME,
@@ -74,7 +60,7 @@ const dmrWrapper: Command = async (context) => {
   const cwd = resolve(context.cwd, launch.cwd ?? ".");
   const handoverFile = resolve(cwd, env.DMR_CHECKPOINT_DIR ?? ".", `.dmr-${jobId}-${randomBytes(4).toString("hex")}`);
   try {
-    return await runProgram(context, await connectLink<StepApi>(lead, instance.token), {
+    return await runProgram(context, await connectLink<StepApi>(lead, token), {
       jobId,
       name: basename(launch.argv[0] ?? ""),
       apps: [{ argv: launch.argv }],
@@ -106,6 +92,21 @@ const dmrWrapper: Command = async (context) => {
   } finally {
     await Promise.allSettled([handoverFile, `${handoverFile}.partial`].map((file) => rm(file)));
   }
+}
+
+const dmrWrapper: Command = async (context) => {
+  const [first = ""] = context.argv;
+  if (["-h", "--help", "--version"].includes(first)) {
+    context.stdout.write(first === "--version" ? `dmr_wrapper (slurm4dmr) ${manifest.version}\n` : helpText());
+    return 0;
+  }
+  const launch = parseLaunch(context.argv);
+  if (!context.env.SLURM_JOB_ID)
+    refuse(
+      'it runs only in a job. Submit a script with this line to Slurm, or try "slurm4dmr run --local 4 -- sbatch job.sh"',
+    );
+  if (context.env.SLURM_CLUSTER_NAME === CLUSTER_NAME) return launchInJob(context, launch);
+  return inPrivateInstance(context, (nested) => launchInJob(nested, launch));
 };
 
 export default dmrWrapper;

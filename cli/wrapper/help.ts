@@ -9,8 +9,8 @@ export function helpText(): string {
   });
   return `Usage: dmr_wrapper mpirun|mpiexec|prterun [options] PROGRAM [ARGUMENTS]
 
-Runs a malleable MPI program in a job of a slurm4dmr instance, through all its resizes.
-Its exit status is the program's.
+Runs a malleable MPI program through all its resizes: in a job of a slurm4dmr instance,
+or in an ordinary Slurm job, which then grows by further jobs. Its exit status is the program's.
 
 ${rows.join("\n")}
 
