@@ -1,5 +1,6 @@
 // Puts the controller together: the store, the core, the agents, and the two ways in, links and REST.
 import { hostname } from "node:os";
+import { join } from "node:path";
 import { pino } from "pino";
 import type { AgentApi, ControllerApi } from "../protocol/agent-api.ts";
 import type { ClientApi } from "../protocol/client-api.ts";
@@ -12,6 +13,7 @@ import { giveUpOnAbsentNodes, watchAgents } from "./agents/presence.ts";
 import { listenForRest } from "./api/listen.ts";
 import type { Config } from "./config/load.ts";
 import { rulesFor } from "./config/rules.ts";
+import { vacateBeforeEnd } from "./service/checkpoint.ts";
 import { Engine } from "./service/engine.ts";
 import { clientOperations } from "./service/operations.ts";
 import { poolOf } from "./service/pool.ts";
@@ -34,7 +36,7 @@ function createService(settings: ControllerSettings, config: Config, requestStop
   });
   return {
     engine,
-    agents: new Agents(engine, log),
+    agents: new Agents(engine, log, config.checkpointDir ?? join(dir, "checkpoints")),
     config,
     log,
     owner: { user: userName(), uid: process.getuid?.() ?? 0 },
@@ -59,6 +61,7 @@ export async function startController(settings: ControllerSettings, config: Conf
   });
 
   const pings = watchAgents(service);
+  const vacating = vacateBeforeEnd(service);
   const patience = setTimeout(() => {
     giveUpOnAbsentNodes(service);
     cancelUnclaimed(service);
@@ -67,6 +70,7 @@ export async function startController(settings: ControllerSettings, config: Conf
   let stopping: Promise<void> | undefined;
   async function stop(): Promise<void> {
     clearTimeout(patience);
+    clearTimeout(vacating);
     await stopService(service);
     clearInterval(pings);
     listener.close();

@@ -1,4 +1,5 @@
 // What the controller and a node agent ask of each other. The agent opens the link.
+import type { CheckpointAgentApi, CheckpointControllerApi, CheckpointLaunch } from "./checkpoint.ts";
 import type { SignalTarget } from "./client-api.ts";
 import type { ArrayView, ExitStatus, JobId, NodeShare, StepRecord, Usage } from "./job.ts";
 import type { JobRequest } from "./job-request.ts";
@@ -27,6 +28,7 @@ export interface JobLaunch extends JobRun {
   allocation: Allocation;
   /** A duration, because clocks differ between nodes. The controller enforces it. */
   secondsLeft: number | null;
+  checkpoint: CheckpointLaunch;
 }
 
 export type EndCause = "cancelled" | "timeout" | "requeued" | "nodeFailed" | "released";
@@ -38,7 +40,7 @@ export interface AgentSettings {
 }
 
 /** Served by an agent. Those about a job go to its lead, but for `clearNode`. All are safe to repeat. */
-export interface AgentApi {
+export interface AgentApi extends CheckpointAgentApi {
   /** Runs the script, if there is one, and from now on accepts the job's steps. */
   startJob(params: JobLaunch): void;
   /** Answers at once; `jobEnded` follows. */
@@ -60,7 +62,7 @@ export interface AgentApi {
 }
 
 /** Served by the controller. */
-export interface ControllerApi {
+export interface ControllerApi extends CheckpointControllerApi {
   /** `leading` lists the jobs whose `jobEnded` is not yet acknowledged, so that a restarted controller can catch up. */
   register(params: {
     name: string;

@@ -1,4 +1,5 @@
 // What commands ask of the controller, over a link. REST serves the same operations.
+import type { CheckpointOperation, CheckpointStatus, RestartOperation } from "./checkpoint.ts";
 import type { ExitStatus, JobEvent, JobId, JobRef, JobState, JobView, StepView } from "./job.ts";
 import type { JobRequest } from "./job-request.ts";
 import type { LinkAddress } from "./link/address.ts";
@@ -72,6 +73,7 @@ export interface ClientApi {
   updateJob(params: { ref: JobRef; changes: JobChanges }): JobView[];
   /** Orders a malleable job to take a size at its next check. Null returns it to its own policy. */
   resizeJob(params: { id: JobId; nodes: number | null }): JobView;
+  checkpoint(params: { id: JobId } & (CheckpointOperation | RestartOperation)): CheckpointStatus;
 
   listNodes(params: Record<string, never>): NodeView[];
   listPartitions(params: Record<string, never>): PartitionView[];

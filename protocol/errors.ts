@@ -25,6 +25,7 @@ export const errorCatalogue = {
   STEP_TOO_WIDE: { http: 422, slurm: "More processors requested than permitted" },
   STEP_TOO_MUCH_MEMORY: { http: 422, slurm: "Memory required by task is not available" },
   RESIZE_REFUSED: { http: 409, slurm: "Requested operation not supported on this system" },
+  NOT_SUPPORTED: { http: 409, slurm: "Requested operation not supported on this system" },
   UNREACHABLE: { http: 503, slurm: "Unable to contact slurm controller (connect failure)" },
   STORAGE_FAILED: { http: 507, slurm: "I/O error writing script/environment to file" },
   INTERNAL: { http: 500, slurm: "Unexpected error" },

@@ -8,6 +8,8 @@ const flag = (description: string) => Type.Optional(Type.Boolean({ description }
 const cString = Type.String({ pattern: "^[^\\u0000]*$", maxLength: 131_071 });
 const text = (description: string) => Type.Optional(Type.String({ ...cString, description }));
 const texts = (description: string) => Type.Optional(Type.Array(cString, { description }));
+export const absolutePath = (description: string) =>
+  Type.String({ ...cString, pattern: "^/[^\\u0000]*$", description });
 
 export const JobRequest = Type.Object(
   {
@@ -17,7 +19,7 @@ export const JobRequest = Type.Object(
     ),
     args: texts("The script's arguments"),
     command: text("Where the script came from, for display"),
-    cwd: Type.String({ ...cString, pattern: "^/[^\\u0000]*$", description: "Working directory, absolute" }),
+    cwd: absolutePath("Working directory, absolute"),
     name: text("Job name"),
     env: Type.Optional(Type.Record(Type.String(), cString, { description: "Environment variables" })),
     inheritEnv: flag("Whether env is added to the instance's environment, or stands alone. Default: true"),
@@ -70,6 +72,9 @@ export const JobRequest = Type.Object(
         { additionalProperties: false, description: "A signal ahead of the time limit, as sbatch --signal" },
       ),
     ),
+
+    checkpointIntervalSeconds: count("Take a checkpoint this often"),
+    checkpointDir: Type.Optional(absolutePath("Where its checkpoints go. Default: JobCheckpointDir")),
 
     input: text("File name pattern for standard input"),
     output: text("File name pattern for standard output. Default: slurm-%j.out"),

@@ -116,7 +116,9 @@ export type JobEvent = { jobId: JobId; time: number } & (
       efficiency?: number;
     }
   | { kind: "resizeFailed"; why: string }
-  | { kind: "held" | "released" | "suspended" | "resumed" | "requeued" | "updated" | "cancelRequested" }
+  | {
+      kind: "held" | "released" | "suspended" | "resumed" | "requeued" | "updated" | "cancelRequested" | "checkpointed";
+    }
   | { kind: "ended"; state: EndState; exitCode: number; exitSignal: number }
 );
 

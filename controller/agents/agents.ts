@@ -24,9 +24,11 @@ export class Agents {
   readonly records: Map<string, AgentRecord>;
   private readonly engine: Engine;
   private readonly log: Logger;
+  private readonly checkpointDir: string;
   private readonly allocating = new Map<JobId, Promise<void>>();
 
-  constructor(engine: Engine, log: Logger) {
+  constructor(engine: Engine, log: Logger, checkpointDir: string) {
+    this.checkpointDir = checkpointDir;
     this.engine = engine;
     this.log = log;
     this.records = new Map(engine.store.agents().map((record) => [record.name, record]));
@@ -92,6 +94,11 @@ export class Agents {
       defaultMemoryPerCpuMb: defaultMemoryOf(cluster, job),
       allocation: this.allocation(run),
       secondsLeft: deadline === Infinity ? null : Math.floor((deadline - cluster.now) / 1000),
+      checkpoint: {
+        imageDir: job.request.checkpointDir ?? this.checkpointDir,
+        intervalSeconds: job.request.checkpointIntervalSeconds ?? null,
+        restoreFrom: job.resumption?.imageDir ?? null,
+      },
     };
   }
 

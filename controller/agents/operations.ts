@@ -5,6 +5,7 @@ import type { Handlers, Link } from "../../protocol/link/link.ts";
 import { jobEnded } from "../core/lifecycle/end.ts";
 import { attemptOf } from "../core/model/job.ts";
 import { findJob } from "../core/model/registry.ts";
+import { recordCheckpoint } from "../core/verbs/checkpoint.ts";
 import { resizeOperations } from "../service/resize.ts";
 import type { Service } from "../service/service.ts";
 import { register } from "./presence.ts";
@@ -29,6 +30,8 @@ export function agentOperations(service: Service, link: Link<AgentApi>): Handler
     },
     jobEnded: (report) => service.engine.change((cluster) => jobEnded(cluster, report)),
     recordStep: (record) => recordStep(service, record),
+    recordCheckpoint: ({ imageDir, vacate, ...id }) =>
+      service.engine.change((cluster) => recordCheckpoint(cluster, id, imageDir, vacate)),
     ...resizeOperations(service),
   };
 }

@@ -8,6 +8,7 @@ import { dashboardRoutes } from "../dashboard/routes.ts";
 import type { Service } from "../service/service.ts";
 import { checker, MAX_SCRIPT_BYTES } from "../service/validation.ts";
 import { slurmRoutes } from "./slurm/routes.ts";
+import { checkpointRoutes } from "./v1/checkpoint.ts";
 import { clusterRoutes } from "./v1/cluster.ts";
 import { eventRoutes } from "./v1/events.ts";
 import { jobRoutes } from "./v1/jobs.ts";
@@ -97,8 +98,9 @@ export async function createApp(service: Service, token: string): Promise<Fastif
     },
   });
   for (const path of ["/openapi.json", "/openapi/v3"]) app.get(path, { schema: { hide: true } }, () => app.swagger());
-  for (const routes of [jobRoutes, resizeRoutes, clusterRoutes, eventRoutes]) routes(app.withTypeProvider(), service);
   dashboardRoutes(app, service);
+  for (const routes of [jobRoutes, resizeRoutes, checkpointRoutes, clusterRoutes, eventRoutes])
+    routes(app.withTypeProvider(), service);
   slurmRoutes(app, service, (error) => asFailure(error, service));
   await app.ready();
   return app;

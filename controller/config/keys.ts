@@ -26,6 +26,8 @@ export interface Scalars extends AgentSettings {
   minJobAgeSeconds: number;
   requeue: boolean;
   agentTimeoutSeconds: number;
+  checkpointDir: string | undefined;
+  checkpointBeforeEndSeconds: number;
   elasticMaxNodes: number;
   elasticIdleSeconds: number;
   elasticOptions: string;
@@ -55,6 +57,8 @@ const scalarReaders: Readers<Scalars> = {
   MinJobAge: into("minJobAgeSeconds", (setting) => integer(setting, 0)),
   JobRequeue: into("requeue", yesOrNo),
   SlurmdTimeout: into("agentTimeoutSeconds", (setting) => integer(setting, 1, 65_533)),
+  JobCheckpointDir: into("checkpointDir", ({ value, directory }) => (value ? resolve(directory, value) : undefined)),
+  CheckpointBeforeEnd: into("checkpointBeforeEndSeconds", (setting) => integer(setting, 0)),
   ElasticMaxNodes: into("elasticMaxNodes", (setting) => integer(setting, 0, MAX_HOSTS)),
   ElasticIdleTime: into("elasticIdleSeconds", (setting) => integer(setting, 0, 1_000_000)),
   ElasticOptions: into("elasticOptions", ({ value }) => value),

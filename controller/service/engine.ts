@@ -12,7 +12,7 @@ import { settle } from "../core/settle.ts";
 import type { Store } from "../store/store.ts";
 
 const RETRY_COMMIT_MS = 1000;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** The time of day at start-up plus a monotonic count, so that a jump of the system's clock ends no job. */
 function now(): number {

@@ -1,7 +1,6 @@
 // Everything that a client can ask. Links serve these as they are, and REST is a layer over them.
 import type { ClientApi, InstanceView, JobAction } from "../../protocol/client-api.ts";
 import { CLUSTER_NAME } from "../../protocol/environment.ts";
-import { Failure } from "../../protocol/errors.ts";
 import type { JobId, JobRef } from "../../protocol/job.ts";
 import type { Handlers, ResultOf } from "../../protocol/link/link.ts";
 import { updateNodes } from "../core/lifecycle/nodes.ts";
@@ -16,7 +15,8 @@ import { resume, suspend } from "../core/verbs/suspend.ts";
 import { update } from "../core/verbs/update.ts";
 import { updatePartition } from "../core/verbs/update-partition.ts";
 import { nodeViews, partitionViews } from "../core/views.ts";
-import { jobById, listJobs, listSteps } from "./queries.ts";
+import { checkpoint } from "./checkpoint.ts";
+import { jobById, listJobs, listSteps, runningJob } from "./queries.ts";
 import { type Service, viewOf } from "./service.ts";
 import { submitJob, testSubmit } from "./submit.ts";
 import { awaitEnd, awaitIdle, awaitNodes, awaitStart } from "./waits.ts";
@@ -34,11 +34,8 @@ const actions: Record<JobAction, (cluster: Cluster, ref: JobRef) => void> = {
 };
 
 function locateJob(service: Service, id: JobId): ResultOf<ClientApi["locateJob"]> {
-  const job = jobById(service, id);
-  const { state } = job;
-  if (state.kind === "pending") throw new Failure("JOB_PENDING", `job ${id} has not started`);
-  if (state.kind === "ended" || state.kind === "completing") throw new Failure("JOB_ENDED", `job ${id} has ended`);
-  return { job: viewOf(service, job), lead: service.agents.addressOf(leadOf(state.run)) };
+  const { job, run } = runningJob(service, id);
+  return { job: viewOf(service, job), lead: service.agents.addressOf(leadOf(run)) };
 }
 
 function describeInstance({ engine: { cluster }, controller, owner, config }: Service): InstanceView {
@@ -80,6 +77,7 @@ export function clientOperations(service: Service, clientGone?: Promise<void>): 
     },
     resizeJob: async ({ id, nodes }) =>
       viewOf(service, await engine.change((cluster) => orderResize(cluster, id, nodes))),
+    checkpoint: ({ id, ...operation }) => checkpoint(service, id, operation),
 
     listNodes: () =>
       nodeViews(engine.cluster).map((node) => {

@@ -1,10 +1,11 @@
 // Questions about jobs and steps. Jobs that have ended are read from the store.
 import type { JobFilter } from "../../protocol/client-api.ts";
+import { Failure } from "../../protocol/errors.ts";
 import { hasEnded, type JobId, type JobRef, type JobView, type NodeShare, type StepView } from "../../protocol/job.ts";
 import type { Selection } from "../core/model/dependency.ts";
 import { Groups } from "../core/model/groups.ts";
 import { intersection, lowest, sizeOf, union } from "../core/model/index-set.ts";
-import { isSelected, type Job, stateName, submissionId } from "../core/model/job.ts";
+import { isSelected, type Job, type Run, stateName, submissionId } from "../core/model/job.ts";
 import { selectionOf, unknownJob } from "../core/model/registry.ts";
 import { type Service, viewOf } from "./service.ts";
 
@@ -16,6 +17,15 @@ export function jobById(service: Service, id: JobId): Job {
   const job = lookUp(service, id);
   if (!job) throw unknownJob({ id });
   return job;
+}
+
+/** It may be suspended. */
+export function runningJob(service: Service, id: JobId): { job: Job; run: Run } {
+  const job = jobById(service, id);
+  const { state } = job;
+  if (state.kind === "pending") throw new Failure("JOB_PENDING", `job ${id} has not started`);
+  if (state.kind === "ended" || state.kind === "completing") throw new Failure("JOB_ENDED", `job ${id} has ended`);
+  return { job, run: state.run };
 }
 
 /** An array's entry is cut down to the tasks that were asked for. */

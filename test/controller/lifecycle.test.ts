@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { nodeCleared, nodeLost } from "../../controller/core/lifecycle/nodes.ts";
 import { cancel } from "../../controller/core/verbs/cancel.ts";
+import { recordCheckpoint, restart } from "../../controller/core/verbs/checkpoint.ts";
 import { hold } from "../../controller/core/verbs/hold.ts";
 import { requeue } from "../../controller/core/verbs/requeue.ts";
 import { resume, suspend } from "../../controller/core/verbs/suspend.ts";
@@ -172,6 +173,35 @@ describe("a lost node", () => {
     model.apply(nodeLost, "n2");
     model.wait(10);
     expect(model.view(id)).toMatchObject({ state: "RUNNING", nodes: ["n1", "n3"], restarts: 1 });
+  });
+});
+
+describe("a job with a checkpoint", () => {
+  function checkpointed(request, vacate) {
+    const model = startModel();
+    const [blocker, id] = [{ exclusive: true }, request].map(model.submit);
+    model.finish(blocker);
+    model.wait(1);
+    model.apply(recordCheckpoint, model.run(id), "/images", vacate);
+    return { model, id };
+  }
+
+  test("is vacated, restarts on the same nodes if asked, and starts afresh when requeued", () => {
+    const { model, id } = checkpointed({ nodes: 2 }, true);
+    expect(model.status(id)).toBe("CANCELLED");
+    model.apply(restart, id, { stick: true });
+    expect(model.view(id)).toMatchObject({ state: "RUNNING", nodes: ["n2", "n3"], request: { appendOutput: true } });
+    expect(model.jobs.get(id).resumption.imageDir).toBe("/images");
+    model.apply(requeue, { id }, false);
+    expect([model.jobs.get(id).resumption, model.view(id).request]).toEqual([null, { cwd: "/", nodes: 2 }]);
+    expect(refusal(() => model.apply(restart, 1, {}))).toBe("NOT_SUPPORTED");
+  });
+
+  test("goes on after a failure, on the nodes that remain", () => {
+    const { model, id } = checkpointed({ nodes: 4, ntasks: 8 }, false);
+    model.apply(nodeLost, "n1");
+    model.wait(10);
+    expect(model.view(id)).toMatchObject({ state: "RUNNING", nodes: ["n2", "n3", "n4"], size: { tasks: 6 } });
   });
 });
 

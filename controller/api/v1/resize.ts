@@ -7,7 +7,7 @@ import { clientOperations } from "../../service/operations.ts";
 import { jobByRef } from "../../service/queries.ts";
 import { resizeOperations } from "../../service/resize.ts";
 import type { Service } from "../../service/service.ts";
-import { type App, JobParams, only, parseRef, replies } from "./route.ts";
+import { type App, JobParams, oneOf, only, parseRef, replies } from "./route.ts";
 import { Job, Share } from "./schemas.ts";
 
 const count = Type.Integer({ minimum: 1, maximum: 2 ** 31 - 1 });
@@ -17,24 +17,18 @@ const bounds = { min: count, max: count, preferred: count, stride: count };
 const Order = only({
   nodes: Type.Unsafe<number | null>({ ...count, type: ["integer", "null"], description: "Null lifts it" }),
 });
-const Wish = Type.Unsafe<ResizeWish>({
-  type: "object",
-  required: ["policy"],
-  properties: { policy: Type.Enum(["stay", "size", "test", "step", "talp"]) },
-  discriminator: { propertyName: "policy" },
-  oneOf: [
-    only({ policy: Type.Literal("stay") }),
-    only({ policy: Type.Literal("size"), nodes: count, include: Type.Optional(Type.Array(Type.String())) }),
-    only({ policy: Type.Enum(["test", "step"]), ...bounds }),
-    only({
-      policy: Type.Literal("talp"),
-      ...bounds,
-      efficiency: fraction,
-      target: fraction,
-      sensitivity: Type.Number({ minimum: 0 }),
-    }),
-  ],
-});
+const Wish = oneOf<ResizeWish>("policy", [
+  only({ policy: Type.Enum(["stay"]) }),
+  only({ policy: Type.Enum(["size"]), nodes: count, include: Type.Optional(Type.Array(Type.String())) }),
+  only({ policy: Type.Enum(["test", "step"]), ...bounds }),
+  only({
+    policy: Type.Enum(["talp"]),
+    ...bounds,
+    efficiency: fraction,
+    target: fraction,
+    sensitivity: Type.Number({ minimum: 0 }),
+  }),
+]);
 const Answer = Type.Object({
   kind: Type.Enum(["stay", "wait", "never", "resize"]),
   why: Type.Optional(Type.String()),

@@ -1,7 +1,7 @@
 // Small parts of which the /v1 routes are made.
 import type { FastifyPluginAsyncTypebox } from "@fastify/type-provider-typebox";
 import type { FastifyReply } from "fastify";
-import { type TProperties, type TSchema, Type } from "typebox";
+import { type TObject, type TProperties, type TSchema, Type } from "typebox";
 import { Failure } from "../../../protocol/errors.ts";
 import type { JobRef } from "../../../protocol/job.ts";
 
@@ -10,6 +10,19 @@ export type App = Parameters<FastifyPluginAsyncTypebox>[0];
 /** An object with no other fields, so that a misspelt one is an error. */
 export function only<Fields extends TProperties>(fields: Fields) {
   return Type.Object(fields, { additionalProperties: false });
+}
+
+/** Objects told apart by one field, which each must give as an enum. A fault is then reported for the right one. */
+export function oneOf<Value>(tag: string, variants: TObject[]) {
+  const tags = variants.flatMap(({ properties }) => (properties[tag] as { enum: string[] }).enum);
+  const properties = { [tag]: Type.Enum(tags) };
+  return Type.Unsafe<Value>({
+    type: "object",
+    required: [tag],
+    properties,
+    discriminator: { propertyName: tag },
+    oneOf: variants,
+  });
 }
 
 const ErrorReply = Type.Object({ error: Type.String(), message: Type.String() }, { description: "A refusal" });

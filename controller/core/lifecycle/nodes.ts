@@ -7,6 +7,7 @@ import { bookedShares, type Ending, type Job, leadOf, nodeNames, type Run, runOf
 import { minus, type Node, plus, sizeOfNode } from "../model/node.ts";
 import { abandonResize } from "../resizing/transaction.ts";
 import { currentRun, finishRun, stopJob } from "./end.ts";
+import { resumeOnRemainingNodes } from "./resumption.ts";
 
 export function setNodeSize(cluster: Cluster, node: Node, size: NodeResources): void {
   const growth = minus(size, sizeOfNode(node));
@@ -29,9 +30,13 @@ export function nodeUp(cluster: Cluster, name: string, found: NodeResources, out
   changed(cluster, node);
 }
 
-/** Only a job that asked for it runs again after a failure. */
-export function nodeFailure(job: Job, message: string): Ending["verdict"] {
-  if (job.batch && job.request.requeue) return null;
+/** A job runs again after a failure only if it asked for that, or has a checkpoint to go on from. */
+export function nodeFailure(cluster: Cluster, job: Job, message: string): Ending["verdict"] {
+  if (job.state.kind === "completing") return job.state.ending.verdict;
+  if (job.batch && (job.request.requeue ?? (job.checkpoint !== null && cluster.rules.requeue))) {
+    if (job.checkpoint) resumeOnRemainingNodes(cluster, job, job.checkpoint);
+    return null;
+  }
   return { state: "NODE_FAIL", reason: "NodeDown", message, exit: { code: 1, signal: 0 } };
 }
 
@@ -43,7 +48,7 @@ function jobsOn(cluster: Cluster, name: string): { job: Job; run: Run }[] {
 
 function evict(cluster: Cluster, job: Job, run: Run, name: string): void {
   const why = `node ${name} went down`;
-  if (nodeNames(run.shares).includes(name)) stopJob(cluster, job, "nodeFailed", nodeFailure(job, why));
+  if (nodeNames(run.shares).includes(name)) stopJob(cluster, job, "nodeFailed", nodeFailure(cluster, job, why));
   else if (nodeNames(run.resize?.reserved ?? []).includes(name)) abandonResize(cluster, job, run, why);
 }
 

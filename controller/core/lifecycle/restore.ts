@@ -35,8 +35,7 @@ function restoreJob(cluster: Cluster, job: Job): void {
   const missing = run && nodeNames(bookedShares(run)).find((name) => !cluster.nodes.has(name));
   admit(cluster, job);
   if (missing) {
-    const failure = nodeFailure(job, `node ${missing} is no longer part of the instance`);
-    const verdict = job.state.kind === "completing" ? job.state.ending.verdict : failure;
+    const verdict = nodeFailure(cluster, job, `node ${missing} is no longer part of the instance`);
     if (verdict) endPending(cluster, job, verdict);
     else returnToQueue(cluster, job);
   } else if (run) {

@@ -1,5 +1,6 @@
 // A job as the core keeps it. This is plain data, and the store saves it as it is.
 import type { EndCause, JobRun } from "../../../protocol/agent-api.ts";
+import type { JobChanges } from "../../../protocol/client-api.ts";
 import type { EndState, ExitStatus, JobId, JobState, NodeShare, Usage } from "../../../protocol/job.ts";
 import type { JobRequest } from "../../../protocol/job-request.ts";
 import type { ResizeWish } from "../../../protocol/resize.ts";
@@ -107,6 +108,17 @@ export type State =
   | { kind: "completing"; run: Run; ending: Ending }
   | { kind: "ended"; time: number; outcome: Outcome; attempt: Attempt | null };
 
+export interface Checkpoint {
+  imageDir: string;
+  nodes: string[];
+}
+
+export interface Resumption {
+  imageDir: string;
+  /** The fields of the request that were adjusted, as they were. */
+  original: Pick<JobChanges, "nodes" | "maxNodes" | "nodeList" | "ntasks" | "appendOutput">;
+}
+
 export interface Job {
   id: JobId;
   name: string;
@@ -122,6 +134,9 @@ export interface Job {
   restarts: number;
   resizes: number;
   efficiency: number | null;
+  checkpoint: Checkpoint | null;
+  /** Set while its runs go on from a checkpoint. */
+  resumption: Resumption | null;
   state: State;
 }
 

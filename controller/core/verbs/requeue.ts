@@ -1,6 +1,7 @@
 import { Failure } from "../../../protocol/errors.ts";
 import type { JobRef } from "../../../protocol/job.ts";
 import { returnToQueue, stopJob } from "../lifecycle/end.ts";
+import { startAfresh } from "../lifecycle/resumption.ts";
 import type { Cluster } from "../model/cluster.ts";
 import { activeJobs, selectionOf, unknownJob } from "../model/registry.ts";
 import { setHold } from "./hold.ts";
@@ -17,6 +18,7 @@ export function requeue(cluster: Cluster, ref: JobRef, held: boolean): void {
     throw new Failure("DISABLED", `job ${ref.id} may not be requeued; submit it with --requeue`);
   }
   for (const job of jobs) {
+    startAfresh(job);
     if (job.state.kind === "ended") returnToQueue(cluster, job);
     else if (job.state.kind === "completing") job.state.ending.verdict = null;
     else stopJob(cluster, job, "requeued", null);

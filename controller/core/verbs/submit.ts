@@ -45,6 +45,8 @@ function newJob(cluster: Cluster, request: JobSpec, batch: boolean): Job {
     restarts: 0,
     resizes: 0,
     efficiency: null,
+    checkpoint: null,
+    resumption: null,
     state: { kind: "pending", blocker: null },
   };
 }
