@@ -1,10 +1,11 @@
-// Builds everything, or only the parts named: node tools/build.mjs [js] [native] [libdmr]
+// Builds everything, or only the parts named: node tools/build.mjs [--afresh] [js] [native] [libdmr]
 import { execFileSync, spawnSync } from "node:child_process";
 import { chmodSync, existsSync, mkdirSync, readdirSync, rmSync, symlinkSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, dirname, join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
+import { buildWeb } from "./build-web.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
@@ -60,6 +61,15 @@ const parts = {
     await Promise.all([
       ...readdirSync("cli/commands").map((file) => bundleCommand(basename(file, ".ts"))),
       ...Object.entries(daemons).map(([name, entry]) => bundle(name, { entryPoints: [entry] })),
+      bundle("analysis", { entryPoints: ["controller/analysis/main.ts"] }),
+      buildWeb(),
+      build({
+        entryPoints: ["dmr-client/ts/index.ts"],
+        outfile: "dist/index.mjs",
+        bundle: true,
+        platform: "node",
+        format: "esm",
+      }),
     ]);
     const strictC = ["-O2", "-Wall", "-Wextra", "-Werror", "-D_GNU_SOURCE", "-pthread"];
     run(process.env.CC ?? "cc", ...strictC, "-o", "dist/client", "native/client/client.c");
@@ -88,7 +98,12 @@ const parts = {
   },
 };
 
-for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts)) {
+// What the last build found of MPI and PMIx is cached there.
+if (process.argv.includes("--afresh"))
+  for (const cache of ["native/build", "dist/cmake"]) rmSync(cache, { recursive: true, force: true });
+
+const chosen = process.argv.slice(2).filter((word) => word !== "--afresh");
+for (const name of chosen.length > 0 ? chosen : Object.keys(parts)) {
   if (!Object.hasOwn(parts, name)) throw new Error(`no part ${name}; the parts are ${Object.keys(parts).join(", ")}`);
   console.log(`build: ${name}`);
   await parts[name]();

@@ -11,11 +11,12 @@ const mayImport = {
   nodeagent: ["protocol", "native"],
   "dmr-client": ["protocol"],
   cli: ["protocol", "dmr-client"],
+  web: ["protocol"],
 };
 const tooSlowForCommands = /^node_modules\/(fastify|ajv|better-sqlite3|typebox|pino)\//;
 
 function* importFaults(folder) {
-  for (const name of readdirSync(folder, { recursive: true }).filter((name) => name.endsWith(".ts"))) {
+  for (const name of readdirSync(folder, { recursive: true }).filter((name) => /\.tsx?$/.test(name))) {
     const file = join(folder, name);
     for (const { fileName: target } of ts.preProcessFile(ts.sys.readFile(file)).importedFiles) {
       if (file.startsWith("controller/core/") && target.startsWith("node:"))

@@ -1,6 +1,7 @@
 import { CommanderError, InvalidArgumentError, Command as Program } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import type { CommandContext } from "../command.ts";
+import { addAnalysisCommands } from "../slurm4dmr/analysis.ts";
 import { printEnvironment } from "../slurm4dmr/env.ts";
 import { splitOuterOptions } from "../slurm4dmr/outer-options.ts";
 import { resize } from "../slurm4dmr/resize.ts";
@@ -88,6 +89,7 @@ export default async function slurm4dmr(context: CommandContext): Promise<number
       text === "auto" ? text : positive(text),
     )
     .action((job, nodes, flags) => perform(resize(context, job, nodes, flags)));
+  addAnalysisCommands(program, subcommand, context, perform);
   subcommand("stop", "end the jobs and every process of the instance").action((flags) => perform(stop(context, flags)));
 
   try {

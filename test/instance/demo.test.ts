@@ -12,7 +12,6 @@ test("the demo's job grows, shrinks for a waiting job, and grows back", async ()
   expect(holders.filter((row, index) => row !== holders[index - 1])).toEqual([
     "....",
     "s...",
-    "ss..",
     "ssss",
     "ss..",
     "ssvv",

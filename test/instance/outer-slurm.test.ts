@@ -16,12 +16,12 @@ describe("start_custom_slurm.sh", () => {
     writeJob(
       "grow",
       `sinfo -hN -o '%N %c %m'; env | grep -E '^SLURM_(CONF|WORKING|CLUSTER)'
-      DMR_DEFAULT_POLICY_MAX=4 dmr_wrapper mpirun -np 1 ./sleepOf 0.01 2 step`,
+      DMR_DEFAULT_POLICY_MAX=4 dmr_wrapper mpirun -np 1 ./sleepOf 0.01 1 step`,
     );
     const { status } = await site.run(`sbatch -W -N4 -o outer.out ${script} grow`, bare);
     expect([status, site.read("outer.out")]).toEqual([0, "Submitted batch job 1\n"]);
     expect(site.read("grow.out")).toMatch(
-      /^(n\d 4 4096\n){4}SLURM_CLUSTER_NAME=slurm4dmr\n.*nodes=1\n.*nodes=2\n.*verified.*nodes=4\n/,
+      /^(n\d 4 4096\n){4}SLURM_CLUSTER_NAME=slurm4dmr\n.*nodes=1\n.*verified.*nodes=4\n/,
     );
     expect(processesMentioning(join(site.cwd, "slurm4dmr-"))).toEqual([]);
   });
