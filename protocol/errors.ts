@@ -38,7 +38,8 @@ export class Failure extends Error {
   readonly code: ErrorCode;
 
   constructor(code: ErrorCode, message: string) {
-    super(message);
+    // Messages quote what users wrote, which must not start a line of its own or steer a terminal.
+    super(message.replace(/[\t\n\r]+/g, " ").replace(/\p{Cc}/gu, "?"));
     this.code = code;
   }
 }

@@ -21,13 +21,15 @@ function digest(text: string): Buffer {
 }
 
 /** Digests have one length, so the comparison takes the same time for every guess. */
-function authorize({ headers, routeOptions, query }: FastifyRequest, expected: Buffer): void {
+function isAuthorized({ headers, routeOptions, query }: FastifyRequest, expected: Buffer): boolean {
   // A browser's first request can carry the token only in its URL.
   const inUrl = routeOptions.url === "/dashboard" ? (query as { token?: string }).token : undefined;
-  const offered =
-    /^bearer +(.*)$/i.exec(headers.authorization ?? "")?.[1] ?? headers["x-slurm-user-token"] ?? inUrl ?? "";
-  if (timingSafeEqual(digest(String(offered)), expected)) return;
-  throw new Failure("UNAUTHORIZED", "send the instance's token: Authorization: Bearer $SLURM4DMR_TOKEN");
+  const offered = /^bearer +(.*)$/i.exec(headers.authorization ?? "")?.[1] ?? headers["x-slurm-user-token"] ?? inUrl;
+  return timingSafeEqual(digest(String(offered ?? "")), expected);
+}
+
+function unauthorized(): Failure {
+  return new Failure("UNAUTHORIZED", "send the instance's token: Authorization: Bearer $SLURM4DMR_TOKEN");
 }
 
 function parseJson(bytes: Buffer): unknown {
@@ -62,9 +64,12 @@ export async function createApp(service: Service, token: string): Promise<Fastif
     bodyLimit: MAX_BODY_BYTES,
     exposeHeadRoutes: false,
     routerOptions: { ignoreTrailingSlash: true },
-    frameworkErrors: (error, _request, reply) => sendFailure(reply as FastifyReply, asFailure(error, service)),
+    frameworkErrors: (error, request, reply) =>
+      sendFailure(reply as FastifyReply, isAuthorized(request, expected) ? asFailure(error, service) : unauthorized()),
   });
-  app.addHook("onRequest", async (request) => authorize(request, expected));
+  app.addHook("onRequest", async (request) => {
+    if (!isAuthorized(request, expected)) throw unauthorized();
+  });
   // A POST with nothing to say need not send {}.
   app.addHook("preValidation", async (request) => {
     if (request.method !== "GET") request.body ??= {};

@@ -1,4 +1,5 @@
 // Opens an instance's database, and brings its format up to date.
+import { existsSync } from "node:fs";
 import Sqlite, { type Database } from "better-sqlite3";
 import { errnoOf, Failure, messageOf } from "../../protocol/errors.ts";
 
@@ -42,14 +43,19 @@ function prepare(database: Database, path: string): void {
   })();
 }
 
+/** Closing a database folds a crashed controller's log into it. One that was refused must not change, so it stays open. */
+const refused: Database[] = [];
+
 export function openDatabase(path: string): Database {
+  const hasLog = existsSync(`${path}-wal`);
   let database: Database | undefined;
   try {
     database = new Sqlite(path, { timeout: 0 });
     prepare(database, path);
     return database;
   } catch (error) {
-    database?.close();
+    if (database && hasLog) refused.push(database);
+    else database?.close();
     if (error instanceof Failure) throw error;
     const why =
       errnoOf(error) === "SQLITE_BUSY"

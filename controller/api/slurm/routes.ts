@@ -28,14 +28,13 @@ async function jobsOf({ operations }: Call, ref: JobRef): Promise<JobView[]> {
   return jobs;
 }
 
-function lastUpdate({ dialect }: Call): Fields {
+function lastUpdate(dialect: Dialect): Fields {
   return dialect.since(40, { last_update: dialect.time(Date.now()) });
 }
 
-function queue(call: Call, jobs: JobView[]): Fields {
-  const { dialect } = call;
+function queue(dialect: Dialect, jobs: JobView[]): Fields {
   const lastBackfill = dialect.since(40, { last_backfill: dialect.time(Date.now()) });
-  return { jobs: jobs.map((job) => jobRecord(job, dialect)), ...lastBackfill, ...lastUpdate(call) };
+  return { jobs: jobs.map((job) => jobRecord(job, dialect)), ...lastBackfill, ...lastUpdate(dialect) };
 }
 
 async function accounts({ operations, dialect }: Call, jobs: JobView[]): Promise<Fields> {
@@ -48,14 +47,17 @@ async function accounts({ operations, dialect }: Call, jobs: JobView[]): Promise
 async function nodes(call: Call, name?: string): Promise<Fields> {
   const found = (await call.operations.listNodes({})).filter((node) => node.name === (name ?? node.name));
   if (found.length === 0) throw new Failure("NODE_UNKNOWN", `there is no node ${JSON.stringify(name)}`);
-  return { nodes: found.map((node) => nodeRecord(node, call.dialect)), ...lastUpdate(call) };
+  return { nodes: found.map((node) => nodeRecord(node, call.dialect)), ...lastUpdate(call.dialect) };
 }
 
 async function partitions(call: Call, name?: string): Promise<Fields> {
   const allNodes = await call.operations.listNodes({});
   const found = (await call.operations.listPartitions({})).filter((each) => each.name === (name ?? each.name));
   if (found.length === 0) throw new Failure("PARTITION_UNKNOWN", `there is no partition ${JSON.stringify(name)}`);
-  return { partitions: found.map((each) => partitionRecord(each, allNodes, call.dialect)), ...lastUpdate(call) };
+  return {
+    partitions: found.map((each) => partitionRecord(each, allNodes, call.dialect)),
+    ...lastUpdate(call.dialect),
+  };
 }
 
 function ping({ dialect }: Call, hostname: string): Fields {
@@ -71,8 +73,8 @@ function routesOf({ controller, config }: Service): Route[] {
   const get = (path: string, list: string, answer: Route["answer"]): Route => ({ method: "GET", path, list, answer });
   return [
     get("/slurm/*/ping", "pings", (call) => ping(call, controller.host)),
-    get("/slurm/*/jobs", "jobs", async (call) => queue(call, await recentJobs(call))),
-    get("/slurm/*/job/:name", "jobs", async (call, id) => queue(call, await jobsOf(call, parseRef(id)))),
+    get("/slurm/*/jobs", "jobs", async (call) => queue(call.dialect, await recentJobs(call))),
+    get("/slurm/*/job/:name", "jobs", async (call, id) => queue(call.dialect, await jobsOf(call, parseRef(id)))),
     get("/slurmdb/*/job/:name", "jobs", async (call, id) => accounts(call, await jobsOf(call, parseRef(id)))),
     get("/slurm/*/nodes", "nodes", (call) => nodes(call)),
     get("/slurm/*/node/:name", "nodes", nodes),
@@ -101,7 +103,8 @@ export function slurmRoutes(app: FastifyInstance, service: Service, asFailure: (
         },
         errorHandler(error, _request, reply) {
           const failure = asFailure(error);
-          const body = envelope(dialect, user, list ? { [list]: [] } : {}, { failure, warnings: [] });
+          const empty = list === "jobs" ? queue(dialect, []) : list ? { [list]: [] } : {};
+          const body = envelope(dialect, user, empty, { failure, warnings: [] });
           reply.code(httpStatus(failure, dialect)).send(body);
         },
       });

@@ -6,7 +6,7 @@ import type { Cluster } from "../model/cluster.ts";
 import type { Job, Malleability, Run } from "../model/job.ts";
 import { allowedNodes, partitionNamed } from "../scheduling/demand.ts";
 import { type PolicyWish, policySize } from "./policies.ts";
-import { largestSize, othersWait, roomToGrow, startsAfterShrink } from "./room.ts";
+import { idleNodes, largestSize, othersWait, roomToGrow, startsAfterShrink } from "./room.ts";
 
 export const BY_ORDER = "order";
 export const BY_REQUEST = "request";
@@ -50,13 +50,15 @@ function decideNamed(cluster: Cluster, job: Job, run: Run, nodes: number, hosts:
 
 function decideByPolicy(cluster: Cluster, job: Job, run: Run, wish: PolicyWish): ResizeAnswer {
   if (cluster.elastic?.private) return { kind: "never", why: NEEDS_CLUSTER };
-  const room = run.shares.length < wish.max ? roomToGrow(cluster, job, run) : [];
-  const nodes = policySize(wish, {
+  const situation = {
     nodes: run.shares.length,
-    free: room.length,
     othersWait: othersWait(cluster, run),
-    letsOneStart: (size) => startsAfterShrink(cluster, run, size) !== undefined,
-  });
+    letsOneStart: (size: number) => startsAfterShrink(cluster, run, size) !== undefined,
+  };
+  // Finding the room is costly, and only a job that would grow if it could have every idle node needs it.
+  const atBest = policySize(wish, { ...situation, free: idleNodes(cluster, run) });
+  const room = atBest > situation.nodes ? roomToGrow(cluster, job, run) : [];
+  const nodes = atBest > situation.nodes ? policySize(wish, { ...situation, free: room.length }) : atBest;
   return resizeTo(run, nodes, room, `${wish.policy} policy`);
 }
 

@@ -64,6 +64,11 @@ function outside(shares: readonly NodeShare[], offer: Offer): Offer {
   return (node) => (held.has(node.name) ? NOTHING : offer(node));
 }
 
+export function idleNodes(cluster: Cluster, run: Run): number {
+  const { nodes } = partitionNamed(cluster, run.partition);
+  return nodes.reduce((idle, node) => idle + Number(node.busyCpus.size === 0), 0);
+}
+
 /** Every share that the job could add now. The cluster must be settled. */
 export function roomToGrow(cluster: Cluster, job: Job, run: Run): NodeShare[] {
   if (cluster.freeCpus === 0 || cluster.closed) return [];
@@ -82,10 +87,11 @@ export function largestSize(cluster: Cluster, job: Job, run: Run): number {
 }
 
 export function othersWait(cluster: Cluster, run: Run): boolean {
-  const nodes = new Set(partitionNamed(cluster, run.partition).nodes);
-  return claimsOn(cluster).some(({ partition }) =>
-    partitionNamed(cluster, partition).nodes.some((node) => nodes.has(node)),
-  );
+  const overlaps = (partition: string): boolean => {
+    const nodes = new Set(partitionNamed(cluster, run.partition).nodes);
+    return partitionNamed(cluster, partition).nodes.some((node) => nodes.has(node));
+  };
+  return claimsOn(cluster).some(({ partition }) => partition === run.partition || overlaps(partition));
 }
 
 /** The job that would start first if this one kept only its first `size` nodes. */

@@ -1,0 +1,60 @@
+import { closeSync, copyFileSync, openSync, readdirSync, readFileSync, rmSync, writeSync } from "node:fs";
+import { join } from "node:path";
+import Sqlite from "better-sqlite3";
+import { afterEach, beforeEach, expect, test } from "vitest";
+import { FORMAT } from "../../controller/store/database.ts";
+import { Store } from "../../controller/store/store.ts";
+import { makeTempDir } from "../support/shell.ts";
+
+let dir;
+let path;
+beforeEach(() => {
+  dir = makeTempDir();
+  path = join(dir, "state.db");
+});
+afterEach(() => rmSync(dir, { recursive: true }));
+
+function fill(store) {
+  store.unsaved.events.push(...Array.from({ length: 1000 }, (_, time) => ({ jobId: 1, time, kind: "updated" })));
+  store.commit();
+  return store;
+}
+
+test("it needs no shared memory, and keeps a second controller out", () => {
+  const store = fill(new Store(path));
+  expect(readdirSync(dir)).toEqual(["state.db", "state.db-wal"]);
+  expect(() => new Store(path)).toThrow("in use by another controller");
+  store.close();
+});
+
+test("a newer format is refused, untouched", () => {
+  fill(new Store(path)).close();
+  const database = new Sqlite(path);
+  database.pragma(`user_version = ${FORMAT + 1}`);
+  database.close();
+  const before = readFileSync(path);
+  expect(() => new Store(path)).toThrow(`has format ${FORMAT + 1}`);
+  expect(readFileSync(path).equals(before)).toBe(true);
+});
+
+test.each([
+  ["its first page", 0, false],
+  ["a later page", 15, false],
+  ["a later page, and a log that a crash left", 15, true],
+])("a database with zeros in %s is reported, untouched", (_, page, crashed) => {
+  fill(new Store(join(dir, "live.db"))).close();
+  const live = new Store(join(dir, "live.db"));
+  live.unsaved.agents.set("n1", { name: "n1" });
+  live.commit();
+  const files = crashed ? ["", "-wal"] : [""];
+  for (const suffix of files) copyFileSync(join(dir, `live.db${suffix}`), path + suffix);
+  live.close();
+
+  const file = openSync(path, "r+");
+  writeSync(file, Buffer.alloc(4096), 0, 4096, 4096 * page);
+  closeSync(file);
+  const contents = () => Buffer.concat(files.map((suffix) => readFileSync(path + suffix)));
+  const before = contents();
+  expect(() => new Store(path)).toThrow(/state.db cannot be used .* left as it is/);
+  expect(contents().equals(before)).toBe(true);
+});
