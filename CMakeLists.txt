@@ -1,4 +1,4 @@
-# Builds libdmr and its bindings. "npm run build" runs this; run it yourself for another MPI or other defaults:
+# Builds libdmr, its bindings and the checkpoint library. "npm run build" runs this; run it yourself for another MPI or other defaults:
 #   cmake -B build -DMPI_C_COMPILER=/opt/mpi/bin/mpicc -DDMR_PROCS_PER_NODE=112 -DCMAKE_INSTALL_PREFIX=$HOME/dmr
 cmake_minimum_required(VERSION 3.16)
 file(READ package.json package)
@@ -45,6 +45,15 @@ dmr_default(DMR_DEFAULT_POLICY_PREF 1 ${positive})
 dmr_default(DMR_DEFAULT_INHIBITOR 0 "0|${positive}")
 dmr_default(DMR_CAP_PROCS_TO_SLOTS 1 "0|1")
 
+add_compile_options("$<$<COMPILE_LANGUAGE:C>:-std=gnu11;-Wall;-Wextra;-Werror>")
+add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64)
+add_subdirectory(dmr-client/c/libslurm)
+
+find_package(MPI COMPONENTS C)
+if(NOT MPI_FOUND)
+  message(WARNING "No MPI was found, so libdmr is left out. Load one, or name its mpicc with -DMPI_C_COMPILER=...")
+  return()
+endif()
 add_subdirectory(dmr-client/c)
 add_subdirectory(dmr-client/fortran)
 install(DIRECTORY dmr-client/python/dmr DESTINATION lib/python FILES_MATCHING PATTERN "*.py" PATTERN __pycache__ EXCLUDE)

@@ -1,9 +1,7 @@
-find_package(MPI REQUIRED COMPONENTS C)
 configure_file(include/dmr_config.h.in include/dmr_config.h @ONLY)
 configure_file(package/dmr.pc.in dmr.pc @ONLY)
 
-add_compile_options(-std=gnu11 -Wall -Wextra -Werror -fvisibility=hidden)
-add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64)
+add_compile_options(-fvisibility=hidden)
 include_directories(include src ${CMAKE_CURRENT_BINARY_DIR}/include)
 
 file(GLOB sources CONFIGURE_DEPENDS src/*.c)

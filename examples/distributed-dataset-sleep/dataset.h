@@ -17,3 +17,5 @@ static inline int block_start(int rank, int ranks) {
 /** The old world gives its blocks away, and the new one fills its own. Both are collective. */
 void send_block(const Block *block);
 void receive_block(Block *block);
+/** On rank 0, when the last world has verified its data. */
+void tidy_up(void);

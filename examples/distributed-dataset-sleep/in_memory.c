@@ -28,3 +28,5 @@ void send_block(const Block *block) {
 void receive_block(Block *block) {
     exchange(block, false);
 }
+
+void tidy_up(void) {}

@@ -71,6 +71,8 @@ int main(int argc, char *argv[]) {
         DMR_AUTO(dmr_check(suggestion), send_block(&block), (void)NULL, free(block.values));
     }
 
+    if (rank == 0)
+        tidy_up();
     DMR_AUTO(dmr_finalize(), (void)NULL, (void)NULL, free(block.values));
     MPI_Finalize();
     return 0;

@@ -12,6 +12,10 @@ export interface HandoverOwner {
   startRanks(): Cohort;
   /** These are the program's ranks from now on. */
   setMembers(members: Member[]): void;
+  /** The checkpoint that a cr world reads its data from, or "". */
+  dataFile: string;
+  /** Every old rank has run its hooks. A world that was not started ahead waits for the result. */
+  saved(): Promise<void>;
 }
 
 export class Handover {
@@ -39,11 +43,14 @@ export class Handover {
     this.owner.setMembers(this.grant.newcomers?.members ?? []);
     try {
       await allGone(this.old);
+      await this.owner.saved();
       const cohort = this.grant.newcomers ?? this.owner.startRanks();
       this.owner.setMembers(cohort.members);
       cohort.world.adopt();
       void cohort.world.releaseOutput();
-      void cohort.ready.then(() => tell(cohort.members, this.go));
+      void cohort.ready.then(() =>
+        tell(cohort.members, answerLine("go", factsOf(this.grant.next), this.owner.dataFile)),
+      );
     } finally {
       letGo();
     }
@@ -56,6 +63,7 @@ export class Handover {
     void Promise.all([this.heard.connected.promise, this.heard.release.promise]).then(() => tell(members, this.go));
     await allGone(this.old);
     void this.grant.newcomers?.world.releaseOutput();
+    await this.owner.saved();
   }
 
   private async merge(): Promise<void> {
@@ -64,7 +72,8 @@ export class Handover {
     this.owner.setMembers([...this.old.slice(0, hosts.length), ...joining]);
     tell(joining, this.go);
     void newcomers?.world.releaseOutput();
-    await allGone(this.old.slice(hosts.length));
+    await Promise.all([allGone(this.old.slice(hosts.length)), this.heard.resumed.promise]);
+    await this.owner.saved();
   }
 
   private async commit(): Promise<void> {

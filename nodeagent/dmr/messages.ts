@@ -39,6 +39,9 @@ export interface Check {
   data: string;
 }
 
+/** The fingerprint of a program that registers nothing. */
+export const NO_DATA = "0";
+
 export interface Ready {
   /** From rank 0, under spawn and merge: where its world accepts the old one. */
   port: string;
@@ -47,11 +50,11 @@ export interface Ready {
 
 /** Rank 0 sends them, and every rank of its world gets the answer, unless it says otherwise here. */
 export type RankMessage =
-  /** From every rank of a world that has started. Answered with `go` when that world shall take over. */
+  /** From every rank of a world that has started. Answered with `go` when it shall take over, and a checkpoint's file. */
   | ({ say: "ready" } & Ready)
-  /** What further worlds run. No answer. */
-  | { say: "program"; argv: string[] }
-  /** Answered with `stay` and any notice, with `pending`, or with `go` and the mechanism. */
+  /** What further worlds run, if not the same command, and why the program cannot be checkpointed, or "". No answer. */
+  | { say: "program"; argv: string[]; obstacle: string }
+  /** Answered with `stay` and any notice, with `pending`, or with `go`, the mechanism and a checkpoint's file. */
   | ({ say: "check" } & Check)
   /** Only the asker is answered, with the world that this shrink would leave. */
   | { say: "preview"; wish: Wish }

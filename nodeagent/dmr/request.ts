@@ -3,12 +3,12 @@
 import { messageOf } from "../../protocol/errors.ts";
 import { type Deferred, deferred } from "../deferred.ts";
 import type { LedJob } from "../job/led-job.ts";
+import { afterSeconds } from "../timer.ts";
 import type { Cohort } from "./cohort.ts";
 import { factsOf, type Layout, nextLayout, type Plan, planForSize, planForWish, proposalFor } from "./layout.ts";
 import type { Check, WorldFacts } from "./messages.ts";
 
 const MOST_NEW_RANKS = 2 ** 20;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export interface Grant extends Plan {
   next: Layout;
@@ -21,13 +21,15 @@ export interface Grant extends Plan {
 
 export type RequestState =
   | { kind: "asking" }
-  | { kind: "pending"; next: WorldFacts }
+  | { kind: "pending"; waitsFor: "nodes" | "ranks"; next: WorldFacts }
   | { kind: "granted"; grant: Grant }
   | { kind: "over"; notice: string; failed: boolean };
 
 export interface RequestOwner {
   job: LedJob;
   layout: Layout;
+  /** For a checkpoint: the same ranks on the same nodes, whatever the wish. */
+  inPlace: boolean;
   /** Starts the ranks that this layout needs, as a world whose failure is not the step's. */
   startRanks(plan: Plan, next: Layout): Cohort;
   changed(): void;
@@ -43,6 +45,7 @@ export class ResizeRequest {
   private hinted: Deferred<void> = deferred();
   private timer: NodeJS.Timeout | undefined;
   private transaction = false;
+  private wishStands = false;
   private newcomers: Cohort | undefined;
 
   /** It asks only once the `previous` resize has settled. */
@@ -54,6 +57,10 @@ export class ResizeRequest {
       .catch((error) => this.fail(messageOf(error)))
       .then(() => this.closed.promise)
       .then(() => this.tidy());
+  }
+
+  get inPlace(): boolean {
+    return this.owner.inPlace;
   }
 
   hint(): void {
@@ -99,14 +106,14 @@ export class ResizeRequest {
     const { timeoutSeconds } = this.check;
     clearTimeout(this.timer);
     const limit = `${timeoutSeconds} s (DMR_REQUEST_TIMEOUT)`;
-    this.timer = setTimeout(() => expire(limit), Math.min(timeoutSeconds * 1000, LONGEST_TIMER_MS));
+    this.timer = afterSeconds(timeoutSeconds, () => expire(limit));
   }
 
   private async pursue(): Promise<void> {
-    const plan = await this.negotiate();
+    const { layout, inPlace } = this.owner;
+    const plan = inPlace ? { hosts: layout.hosts, release: [] } : await this.negotiate();
     if (!plan || this.isOver) return;
-    const { layout } = this.owner;
-    if (plan.hosts.length === layout.hosts.length) return this.keepRanks(plan);
+    if (!inPlace && plan.hosts.length === layout.hosts.length) return this.keepRanks(plan);
 
     const { mechanism, startAhead } = this.check;
     const next = nextLayout(layout, plan.hosts, Date.now());
@@ -128,18 +135,23 @@ export class ResizeRequest {
       this.hinted = deferred();
       const answer = await job.services.controller.call("proposeResize", { ...job.run, wish: proposal });
       this.transaction = answer.kind === "resize";
+      this.wishStands = answer.kind === "wait";
       const holdings = job.facts.shares;
       if (answer.kind === "resize" && !(proposal.policy === "size" && proposal.nodes === answer.nodes))
         return planForSize(layout, holdings, answer.nodes, wish, capToSlots);
       if (answer.kind === "resize" || answer.kind === "stay") return planForWish(layout, holdings, wish, capToSlots);
       if (answer.kind === "never" || this.isOver) {
-        this.close(`the expansion is refused: ${answer.why}`, false);
+        this.close(wish.kind === "expand" ? `the expansion is refused: ${answer.why}` : answer.why, false);
         break;
       }
       if (blocking && !this.timer)
         this.limitTime((limit) => this.close(`the expansion was not granted within ${limit}: ${answer.why}`, false));
       const now = factsOf(layout);
-      this.become({ kind: "pending", next: { ...now, nodes: now.nodes + wish.nodes, ranks: now.ranks + newRanks } });
+      this.become({
+        kind: "pending",
+        waitsFor: "nodes",
+        next: { ...now, nodes: now.nodes + wish.nodes, ranks: now.ranks + newRanks },
+      });
       await this.hinted.promise;
     }
     return undefined;
@@ -162,7 +174,7 @@ export class ResizeRequest {
   private async prepareRanks(plan: Plan, next: Layout): Promise<string> {
     const cohort = this.owner.startRanks(plan, next);
     this.newcomers = cohort;
-    this.become({ kind: "pending", next: factsOf(next) });
+    this.become({ kind: "pending", waitsFor: "ranks", next: factsOf(next) });
     const tooEarly = "before dmr_init; if they need the old world's files by then, set DMR_START_AHEAD=0";
     const exited = cohort.world.gone
       .then(() => cohort.world.launched.started)
@@ -187,5 +199,7 @@ export class ResizeRequest {
     if (failed) await world?.releaseOutput(); // It may say why.
     if (this.transaction)
       await job.services.controller.call("abortResize", { ...job.run, why: notice || "the program withdrew it" });
+    // The controller may be getting nodes from the site for a wish that still stands.
+    if (this.wishStands) await job.services.controller.call("proposeResize", { ...job.run, wish: { policy: "stay" } });
   }
 }

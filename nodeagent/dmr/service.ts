@@ -1,9 +1,12 @@
 // Malleable steps: what libdmr talks to. Every agent relays for its own ranks, and a job's lead decides.
 import { join } from "node:path";
-import type { JobRun } from "../../protocol/agent-api.ts";
+import type { JobLaunch, JobRun } from "../../protocol/agent-api.ts";
+import type { CheckpointOperation, CheckpointStatus } from "../../protocol/checkpoint.ts";
 import { Failure } from "../../protocol/errors.ts";
 import type { JobId } from "../../protocol/job.ts";
 import type { Link } from "../../protocol/link/link.ts";
+import { JobCheckpoints } from "../checkpoint/job-checkpoints.ts";
+import type { LedJob } from "../job/led-job.ts";
 import type { Node } from "../node.ts";
 import type { Peers } from "../peers.ts";
 import type { Step } from "../step/step.ts";
@@ -17,6 +20,9 @@ export interface DmrService {
   /** Starts a malleable step's first world, and looks after the step from then on. */
   run(step: Step, first: WorldSpec): void;
   hint(run: JobRun): void;
+  /** Called once for each job that this agent leads, before any of its steps. */
+  welcome(job: LedJob, launch: JobLaunch): void;
+  checkpoint(job: LedJob, operation: CheckpointOperation): CheckpointStatus;
 }
 
 /** The links between agents carry our calls beside their own. */
@@ -27,6 +33,8 @@ function alsoServing<Api>(link: unknown): Link<Api> {
 export async function startDmrService(agent: { node: Node; peers: Peers; worker: Worker }): Promise<DmrService> {
   const { node, peers, worker } = agent;
   const programs = new Map<JobId, MalleableProgram>();
+  const checkpoints = new WeakMap<LedJob, JobCheckpoints>();
+  const checkpointsOf = (job: LedJob): JobCheckpoints => checkpoints.get(job) as JobCheckpoints;
 
   const socket = join(node.scratch, "dmr");
   worker.malleableVariables = { SLURM4DMR_SOCKET: socket };
@@ -51,9 +59,12 @@ export async function startDmrService(agent: { node: Node; peers: Peers; worker:
       const { jobId } = step.job.run;
       if (programs.has(jobId))
         throw new Failure("NODES_BUSY", `job ${jobId} already runs a dmr_wrapper; only one at a time can resize it`);
-      programs.set(jobId, new MalleableProgram(step, first));
+      programs.set(jobId, new MalleableProgram(step, first, checkpointsOf(step.job)));
       void step.ended.then(() => programs.delete(jobId));
     },
-    hint: ({ jobId }) => programs.get(jobId)?.hint(),
+    hint: ({ jobId }) => programs.get(jobId)?.checks.hint(),
+    welcome: (job, { checkpoint, request }) =>
+      void checkpoints.set(job, new JobCheckpoints(job, checkpoint, request.env ?? {})),
+    checkpoint: (job, operation) => checkpointsOf(job).operate(operation),
   };
 }

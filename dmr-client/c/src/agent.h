@@ -9,7 +9,7 @@ typedef enum { ANSWER_STAY, ANSWER_PENDING, ANSWER_GO } Verdict;
 typedef struct {
     Verdict verdict;
     World world;
-    const char *text; // A notice or a port's name; valid until the next answer.
+    char *text; // A notice or a port's name; valid until the next answer.
 } Answer;
 
 /** Does nothing the second time. Ends the job if the program was not started by dmr_wrapper. */

@@ -2,6 +2,7 @@
 #include "check.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 #include "agent.h"
 #include "agreement.h"
@@ -68,7 +69,8 @@ static DMRAction follow(Answer answer) {
         analytics_note("dmr_check", DMR_EVENT_START_EXPAND_SLURM);
     if (dmr.phase == PHASE_PENDING)
         return DMR_NO_ACTION;
-    dmr.mechanism = mechanism_named(answer.text);
+    dmr.mechanism = mechanism_named(strsep(&answer.text, " "));
+    set_checkpoint(answer.text ? answer.text : "");
     analytics_note("dmr_check", expansion_under_way() ? DMR_EVENT_START_EXPAND_MPI : DMR_EVENT_START_SHRINK);
     return DMR_RECONF;
 }

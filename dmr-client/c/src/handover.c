@@ -19,9 +19,9 @@ static Mechanism arrival(void) {
     return mechanism_named(getenv("SLURM4DMR_ARRIVAL"));
 }
 
-/** Where registered data waits between worlds under cr. dmr_wrapper names it. */
+/** Where registered data waits between worlds under cr: in a checkpoint, or in a file that dmr_wrapper names. */
 static const char *handover_file(void) {
-    return getenv("SLURM4DMR_HANDOVER_FILE");
+    return dmr.checkpoint ? dmr.checkpoint : getenv("SLURM4DMR_HANDOVER_FILE");
 }
 
 /** Tells the agent that this world could take over, and sleeps until it shall. */
@@ -32,7 +32,9 @@ static void await_turn(char port[MPI_MAX_PORT_NAME]) {
     char *name = json_string(port ? port : "");
     agent_tell("{\"say\":\"ready\",\"port\":%s,\"data\":\"%" PRIx64 "\"}", name, registry_fingerprint());
     free(name);
-    enter_world(agent_await().world);
+    Answer answer = agent_await();
+    enter_world(answer.world);
+    set_checkpoint(port ? "" : answer.text);
 }
 
 // Under cr, a program may read its checkpoint anywhere after MPI_Init. So a world that was started ahead waits there.
@@ -46,8 +48,8 @@ void dmr_pmpi_started(void) {
 
 static void read_handover_file(void) {
     if (data_file_read(handover_file()) != DMR_SUCCESS)
-        die("the previous world's data is lost; every node must see the directory that DMR_CHECKPOINT_DIR names");
-    if (dmr.rank == 0)
+        die("the previous world's data is lost; every node must see that directory");
+    if (dmr.rank == 0 && !dmr.checkpoint)
         remove(handover_file());
 }
 
@@ -114,7 +116,8 @@ static DMRAction abandon(void) {
 
 /** Until the agent answers `take`, a failure leaves this world as it was. */
 static DMRAction begin_handover(void) {
-    if (dmr.mechanism == MECHANISM_CR && registry.count > 0 && data_file_write(handover_file()) != DMR_SUCCESS) {
+    bool writes = registry.count > 0 && (dmr.mechanism == MECHANISM_CR || dmr.checkpoint);
+    if (writes && data_file_write(handover_file()) != DMR_SUCCESS) {
         agent_ask_together("{\"say\":\"cancel\",\"failure\":\"the data could not be written\"}");
         return abandon();
     }

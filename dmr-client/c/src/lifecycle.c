@@ -5,6 +5,7 @@
 #include "efficiency.h"
 #include "handover.h"
 #include "json.h"
+#include "mechanism.h"
 #include "merge.h"
 #include "settings.h"
 
@@ -21,7 +22,7 @@ static int on_mpi_finalize(UNUSED MPI_Comm self, UNUSED int key, UNUSED void *va
         depart();
     else if (dmr.phase == PHASE_RESTARTING)
         handover_finish();
-    if (!departed && dmr.comm != MPI_COMM_WORLD)
+    if (dmr.comm != MPI_COMM_WORLD && dmr.control != MPI_COMM_NULL)
         merge_end();
     dmr.phase = PHASE_FINALIZED;
     return MPI_SUCCESS;
@@ -51,9 +52,9 @@ static DMRAction init(int argc, char *argv[]) {
     MPI_Comm_set_attr(MPI_COMM_SELF, key, NULL);
 
     DMRAction action = handover_arrive();
-    if (dmr.rank == 0 && argv) {
+    if (dmr.rank == 0) {
         char *arguments = json_strings(argc, argv);
-        agent_tell("{\"say\":\"program\",\"argv\":%s}", arguments);
+        agent_tell("{\"say\":\"program\",\"argv\":%s,\"obstacle\":\"%s\"}", arguments, obstacle_to_checkpoints());
         free(arguments);
     }
     analytics_note("dmr_init", DMR_EVENT_INIT_COMPLETE);

@@ -58,3 +58,12 @@ Mechanism choose_mechanism(void) {
         report_once("resizing by %s instead of %s: %s", mechanism_name(chosen), mechanism_name(wanted), obstacle);
     return chosen;
 }
+
+const char *obstacle_to_checkpoints(void) {
+    if (registry_has_transfers())
+        return "it moves data with dmr_register_transfer, which leaves no file";
+    bool uses_intercomm = program_refers_to("dmr_intercomm_") || (dmr.uses_intercomm && registry.count == 0);
+    return uses_intercomm && settings.mechanism != MECHANISM_CR
+               ? "it may move its data over DMR_INTERCOMM; if it can use files instead, set DMR_MECHANISM=cr"
+               : "";
+}

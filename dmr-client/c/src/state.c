@@ -1,5 +1,7 @@
 #include "state.h"
 
+#include <string.h>
+
 #include "report.h"
 #include "settings.h"
 
@@ -55,6 +57,11 @@ void enter_world(World world) {
     export_number("DMR_RECONFIG_COUNT", "%.0f", world.resizes);
     export_number("DMR_EXPANSION_COUNT", "%.0f", world.expansions);
     export_number("DMR_RECONFIG_TIME", "%.6f", world.resize_began);
+}
+
+void set_checkpoint(const char *path) {
+    free(dmr.checkpoint);
+    dmr.checkpoint = *path ? strcpy(allocate(strlen(path) + 1, 1), path) : NULL;
 }
 
 DMRAction give_action(DMRAction action) {

@@ -32,6 +32,7 @@ typedef struct {
     World world;
     World next;          // From PHASE_PENDING until that world takes over.
     Mechanism mechanism; // Of the resize under way.
+    char *checkpoint;    // The file of the checkpoint that this resize writes, or that this world starts from.
     MPI_Comm comm;       // The program's: MPI_COMM_WORLD until a merge.
     MPI_Comm control;    // The same ranks, for the library's own messages.
     bool uses_comm;
@@ -53,4 +54,6 @@ bool resize_under_way(void);
 bool expansion_under_way(void);
 /** Makes this the current world. */
 void enter_world(World world);
+/** An empty path stands for none. */
+void set_checkpoint(const char *path);
 DMRAction give_action(DMRAction action);
