@@ -46,7 +46,9 @@ describe.each(["files", "merge"])("./%s", (program) => {
 });
 
 test("a checkpoint that is late or cannot be written leaves the job running and the last image whole", async () => {
-  const job = await startProgram("./merge say=ready,stay= 'say=busy,run=until [ -e go ]; do sleep 0.02; done,stay=end'");
+  const job = await startProgram(
+    "./merge say=ready,stay= 'say=busy,run=until [ -e go ]; do sleep 0.02; done,stay=end'",
+  );
   const image = () => {
     const folder = join(cluster.dir, "checkpoints", String(job.id));
     return readdirSync(folder).map((name) => readFileSync(join(folder, name), "hex"));
@@ -127,7 +129,9 @@ describe("a program that opts in to a signal", () => {
 
 // This one is last, because a node stays down.
 test("after a node fails, the job resumes from its checkpoint on those that remain", async () => {
-  const job = await startProgram("./merge say=ready,stay= 'say=saved,run=[ $SLURM_RESTART_COUNT ] || sleep infinity'", { nodes: 4 });
+  const job = await startProgram("./merge say=ready,stay= 'say=saved,run=[ $SLURM_RESTART_COUNT ] || sleep infinity'", {
+    nodes: 4,
+  });
   await client("create", job.id, "all");
   await printed(job, "saved");
   await settled(job);

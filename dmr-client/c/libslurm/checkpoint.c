@@ -78,7 +78,8 @@ static int judge(const char *reply) {
 static char *ask(Request request) {
     const char *url = getenv("SLURM4DMR_URL"), *token = getenv("SLURM4DMR_TOKEN");
     if (!url) {
-        slurm4dmr_fail(SLURM_COMMUNICATIONS_CONNECTION_ERROR, "SLURM4DMR_URL is not set; run: eval \"$(slurm4dmr env)\"");
+        slurm4dmr_fail(SLURM_COMMUNICATIONS_CONNECTION_ERROR,
+                       "SLURM4DMR_URL is not set; run: eval \"$(slurm4dmr env)\"");
         return NULL;
     }
     if (request.job == 0 || request.job > INT32_MAX) {

@@ -31,7 +31,9 @@ int main(int argc, char *argv[]) {
     if (!strcmp(call, "work"))
         return work(atoi(argv[2]));
     uint32_t job = atoi(argv[2]), code = 0;
-    uint32_t step = !strcmp(argv[3], "all") ? NO_VAL : !strcmp(argv[3], "batch") ? SLURM_BATCH_SCRIPT : atoi(argv[3]) + 0u;
+    uint32_t step = !strcmp(argv[3], "all")     ? NO_VAL
+                    : !strcmp(argv[3], "batch") ? SLURM_BATCH_SCRIPT
+                                                : atoi(argv[3]) + 0u;
     char *argument = argc > 4 ? argv[4] : NULL, *message = NULL;
     time_t began = 0;
     int result = !strcmp(call, "able")      ? slurm_checkpoint_able(job, step, &began)
