@@ -1,6 +1,7 @@
 import { splitWords } from "../../protocol/options/directives.ts";
 import { notSupported } from "../../protocol/options/option.ts";
 import { Refusal } from "../../protocol/options/refusal.ts";
+import { checkpoint } from "../scontrol/checkpoint.ts";
 import { control, top, waitForJob, write } from "../scontrol/job-control.ts";
 import { type Action, complaint, lookUp, manual, type ScontrolValues } from "../scontrol/options.ts";
 import { ping, show } from "../scontrol/show.ts";
@@ -35,6 +36,7 @@ const WITH_ARGUMENTS: Record<string, Action> = {
   "req|ueue": control("requeue"),
   "requeueh|old": control("requeueHold"),
   top,
+  "ch|eckpoint": checkpoint,
   "wa|it_job": waitForJob,
   "wr|ite": write,
 };

@@ -20,7 +20,12 @@ const OPERATIONS = {
 } as const;
 type Operation = (typeof OPERATIONS)[keyof typeof OPERATIONS];
 
-function requestFrom(operation: Operation, step: StepId | undefined, words: string[], cwd: string): CheckpointOperation | RestartOperation {
+function requestFrom(
+  operation: Operation,
+  step: StepId | undefined,
+  words: string[],
+  cwd: string,
+): CheckpointOperation | RestartOperation {
   const saves = operation === "create" || operation === "vacate";
   const given: { maxWaitSeconds?: number; imageDir?: string; stick?: boolean } = {};
   for (const word of words) {

@@ -35,6 +35,7 @@ export const manual = {
     "  update JobId=JOBS KEY=VALUE...",
     "  update NodeName=HOSTS State=DRAIN|DOWN|RESUME [Reason=TEXT]",
     "  update PartitionName=NAME [State=UP|DOWN] [MaxTime=TIME] [DefaultTime=TIME]",
+    "  checkpoint able|create|disable|enable|error|restart|vacate JOB[.STEP] [MaxWait=S] [ImageDir=DIR] [StickToNodes]",
     "  write batch_script JOB [FILE|-]",
     "  ping, token, version",
   ],

@@ -121,7 +121,8 @@ export class JobCheckpoints {
     const hosts = targets.flatMap((target) => (target === "batch" ? this.job.leadNode : target.liveHosts()));
     const named = nodes?.flatMap(expandHostlist);
     const omitted = named && hosts.find((host) => !matchHost(host, named));
-    if (omitted) throw new Failure("NOT_SUPPORTED", `a checkpoint must cover all of a step, but ${omitted} is left out`);
+    if (omitted)
+      throw new Failure("NOT_SUPPORTED", `a checkpoint must cover all of a step, but ${omitted} is left out`);
     if (this.latest?.isOver === false) throw new Failure("DISABLED", "a checkpoint is already in progress");
     this.latest = new Attempt(this.job, savers, { imageDir, vacate, delaySeconds, maxWaitSeconds });
   }

@@ -32,6 +32,11 @@ export class LedJobs {
       suspendJob: ({ suspended, ...run }) => this.find(run)?.suspend(suspended),
       setAllocation: ({ allocation, ...run }) => this.find(run)?.setAllocation(allocation),
       resizeHint: (run) => this.services.dmr.hint(run),
+      checkpointJob: (operation) => {
+        const job = this.find(operation);
+        if (!job) throw new Failure("JOB_ENDED", `job ${operation.jobId} has ended`);
+        return this.services.dmr.checkpoint(job, operation);
+      },
     };
   }
 
@@ -53,6 +58,7 @@ export class LedJobs {
     if (this.find(launch)) return;
     const job = new LedJob(this.services, launch);
     this.jobs.set(launch.jobId, job);
+    this.services.dmr.welcome(job, launch);
     for (const look of this.expecting) look();
     void job.ended
       .then((outcome) => this.services.controller.call("jobEnded", { ...job.run, ...outcome }))

@@ -42,12 +42,13 @@ test.each(["", "IN_MEMORY=true"])("distributed-dataset-sleep %s verifies every w
 
 test("jacobi gives the fixed-size result under each mechanism", async () => {
   const solve = async (variables) => {
-    const script = `--wrap 'DMR_BLOCKING_REQ=1 DMR_DEFAULT_INHIBITOR=49 ${variables} dmr_wrapper mpirun ./jacobi 5 170'`;
+    const script = `--wrap 'DMR_BLOCKING_REQ=1 DMR_DEFAULT_INHIBITOR=4 ${variables} dmr_wrapper mpirun ./jacobi 5 17'`;
     const [, mean, resizes] = /temperature (\S+) after (\d+)/.exec(await runExample("jacobi", "make -s", script));
     return { mean: Number(mean), resizes: Number(resizes) };
   };
   const fixed = await solve("");
-  expect(fixed).toEqual({ mean: expect.closeTo(25, 6), resizes: 0 });
+  // Still short of the final 25, where lost data would no longer show.
+  expect(fixed).toEqual({ mean: expect.closeTo(22.5, 0), resizes: 0 });
   for (const mechanism of ["cr", "spawn", "merge"]) {
     const resized = await solve(`DMR_DEFAULT_POLICY_MAX=6 DMR_DEFAULT_POLICY_STRIDE=6 DMR_MECHANISM=${mechanism}`);
     expect(resized).toEqual({ mean: expect.closeTo(fixed.mean, 11), resizes: 3 });
