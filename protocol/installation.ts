@@ -9,6 +9,7 @@ export const installation = {
   root,
   /** SLURM_ROOT: its bin/ has the nested commands. */
   slurmRoot: join(root, "dist/slurm"),
+  command: join(root, "bin/slurm4dmr"),
   controller: join(root, "dist/controller.cjs"),
   agent: join(root, "dist/agent.cjs"),
   resident: join(root, "dist/resident.cjs"),

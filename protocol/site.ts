@@ -9,7 +9,7 @@ import { installation } from "./installation.ts";
 export const SITE_POLL_MS = 5000;
 
 /** Undoes `slurm4dmr env`, which would lead the commands to an instance. */
-function siteEnvironment(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+export function siteEnvironment(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
   const { SLURM4DMR_DIR, SLURM4DMR_URL, SLURM4DMR_TOKEN, ...rest } = env;
   if (rest.SLURM_JWT === SLURM4DMR_TOKEN) delete rest.SLURM_JWT;
   const nested = join(installation.slurmRoot, "bin");

@@ -2,7 +2,9 @@ import { CommanderError, InvalidArgumentError, Command as Program } from "comman
 import manifest from "../../package.json" with { type: "json" };
 import type { CommandContext } from "../command.ts";
 import { addAnalysisCommands } from "../slurm4dmr/analysis.ts";
+import { doctor } from "../slurm4dmr/doctor.ts";
 import { printEnvironment } from "../slurm4dmr/env.ts";
+import { printCompletion, printModulefile, rebuild } from "../slurm4dmr/installation.ts";
 import { splitOuterOptions } from "../slurm4dmr/outer-options.ts";
 import { resize } from "../slurm4dmr/resize.ts";
 import { run } from "../slurm4dmr/run.ts";
@@ -20,6 +22,31 @@ function upTo(most: number): (text: string) => number {
 }
 
 const positive = upTo(2 ** 31 - 1);
+
+const EXAMPLES: Record<string, string[]> = {
+  start: ["--local 4 --cpus 2", "-N8 -t 4:00:00 --dir campaign"],
+  run: ["--local 4 -- sbatch job.sh", "-N4 -t 30 --script job.sh input.dat"],
+  env: ["--dir campaign"],
+  submit: ["--dir campaign -N2 job.sh"],
+  status: ["--json"],
+  timeline: ["--dir campaign"],
+  resize: ["7 4", "7 auto"],
+  stop: ["--dir campaign"],
+  doctor: [""],
+  rebuild: [""],
+  completion: [">~/.local/share/bash-completion/completions/slurm4dmr"],
+  modulefile: [">~/modulefiles/slurm4dmr"],
+};
+
+function addExamples(program: Program): void {
+  const help = (lines: string[]): string =>
+    `\nExamples:\n${lines.map((line) => `  slurm4dmr ${line}`.trimEnd()).join("\n")}`;
+  program.addHelpText("after", help(["doctor", "run --local 4 -- sbatch job.sh", "help start"]));
+  for (const command of program.commands) {
+    const examples = EXAMPLES[command.name()];
+    if (examples) command.addHelpText("after", help(examples.map((words) => `${command.name()} ${words}`)));
+  }
+}
 
 function withStartOptions(command: Program): Program {
   return command
@@ -91,6 +118,18 @@ export default async function slurm4dmr(context: CommandContext): Promise<number
     .action((job, nodes, flags) => perform(resize(context, job, nodes, flags)));
   addAnalysisCommands(program, subcommand, context, perform);
   subcommand("stop", "end the jobs and every process of the instance").action((flags) => perform(stop(context, flags)));
+  for (const [name, description, action] of [
+    ["doctor", "check this machine and installation, and say how to mend each fault", doctor],
+    ["rebuild", "rebuild the native parts for the Node, MPI and PMIx that are now loaded", rebuild],
+    ["completion", "print bash completion for slurm4dmr and the Slurm commands", printCompletion],
+    ["modulefile", "print an environment module for this installation", printModulefile],
+  ] as const) {
+    program
+      .command(name)
+      .description(description)
+      .action(() => perform(action(context)));
+  }
+  addExamples(program);
 
   try {
     program.parse(own, { from: "user" });

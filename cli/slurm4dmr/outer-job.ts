@@ -32,7 +32,7 @@ async function submit(context: CommandContext, dir: string, flags: StartFlags, w
   for (const stale of [log, statusFile]) rmSync(stale, { force: true });
   const passed = { dir, cpus: flags.cpus, memory: flags.memory, conf: flags.conf && resolve(context.cwd, flags.conf) };
   const options = Object.entries(passed).flatMap(([name, value]) => (value === undefined ? [] : `--${name}=${value}`));
-  const run = shellLine([process.execPath, join(installation.root, "bin/slurm4dmr"), "run", ...options, ...work]);
+  const run = shellLine([process.execPath, installation.command, "run", ...options, ...work]);
 
   const site = new Site(context.env, context.cwd);
   const id = await site.submit(

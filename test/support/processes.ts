@@ -5,8 +5,8 @@ export function isRunning(pid) {
   return identify(Number(pid)) !== undefined;
 }
 
-/** The command lines of the live processes whose arguments or environment hold this text. */
-export function processesMentioning(text) {
+/** The live processes whose arguments or environment hold this text. */
+export function findProcesses(text) {
   return readdirSync("/proc")
     .filter((pid) => /^\d+$/.test(pid) && isRunning(pid))
     .flatMap((pid) => {
@@ -14,11 +14,17 @@ export function processesMentioning(text) {
         const [command, environment] = ["cmdline", "environ"].map((name) =>
           readFileSync(`/proc/${pid}/${name}`, "utf8"),
         );
-        return (command + environment).includes(text) ? command.replaceAll("\0", " ") : [];
+        return (command + environment).includes(text)
+          ? { pid: Number(pid), command: command.replaceAll("\0", " "), environment }
+          : [];
       } catch {
         return []; // It ended meanwhile.
       }
     });
+}
+
+export function processesMentioning(text) {
+  return findProcesses(text).map(({ command }) => command);
 }
 
 /** A figure from /proc/PID/status, such as VmHWM in kB. */
