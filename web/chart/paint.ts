@@ -3,7 +3,7 @@ import type { JobId } from "../../protocol/job.ts";
 import type { History } from "../model/history.ts";
 import type { Period } from "../model/measures.ts";
 import type { Bar } from "../model/occupancy.ts";
-import { jobColour, LABEL_COLOUR, themeColour } from "./colours.ts";
+import { FONT_FAMILY, jobColour, LABEL_COLOUR, themeColour } from "./look.ts";
 
 export interface Scene {
   history: History;
@@ -20,7 +20,9 @@ interface Box {
 }
 
 const LABEL = { size: 12, padding: 6, leastWidth: 26, leastHeight: 14 };
-const UNSELECTED_ALPHA = 0.3;
+const UNSELECTED_ALPHA = 0.35;
+/** Among more bars than this, those below a pixel are left out: enlarged, they would make idle nodes look busy. */
+const CROWD = 2000;
 
 function paintRows(context: CanvasRenderingContext2D, area: Box, { history }: Scene): void {
   const { rows } = history.occupancy;
@@ -34,17 +36,20 @@ function paintRows(context: CanvasRenderingContext2D, area: Box, { history }: Sc
 }
 
 /** A gap parts one job from the next, while the bars of a job that resized join up. */
-function boxOf(bar: Bar, area: Box, { history, period, now }: Scene): Box {
+function boxMaker(area: Box, { history, period, now }: Scene): (bar: Bar) => Box {
   const x = (time: number): number => Math.round((area.width * (time - period.from)) / (period.to - period.from));
   const y = (row: number): number => Math.round((area.height * row) / history.occupancy.rows.length);
-  const [left, top] = [x(Math.max(bar.from, period.from)), y(bar.top)];
-  const [width, height] = [x(Math.min(bar.to, now, period.to)) - left, y(bar.bottom) - top];
   const gap = Math.round(devicePixelRatio);
-  return {
-    left: area.left + left,
-    top: area.top + top,
-    width: Math.max(1, width > 4 * gap && !bar.continued ? width - gap : width),
-    height: Math.max(1, height > 4 * gap ? height - gap : height),
+  return (bar) => {
+    const left = x(Math.max(bar.from, period.from));
+    const width = x(Math.min(bar.to, now, period.to)) - left;
+    const height = y(bar.bottom) - y(bar.top);
+    return {
+      left: area.left + left,
+      top: area.top + y(bar.top),
+      width: width > 4 * gap && !bar.continued ? width - gap : width,
+      height: height > 4 * gap ? height - gap : height,
+    };
   };
 }
 
@@ -58,24 +63,21 @@ export function paintJobs(context: CanvasRenderingContext2D, area: Box, scene: S
   const { history, period, selected } = scene;
   const alphaOf = (id: JobId): number => (selected === null || selected === id ? 1 : UNSELECTED_ALPHA);
   const labels = new Map<JobId, Box>();
-  // Thousands of short jobs can fall on one pixel, which is painted once.
-  const painted = new Map<number, number>();
+  const bars = history.occupancy.bars.filter((bar) => bar.to >= period.from && bar.from <= period.to);
+  const boxOf = boxMaker(area, scene);
   context.save();
   paintRows(context, area, scene);
-  for (const bar of history.occupancy.bars) {
-    if (bar.to < period.from || bar.from > period.to) continue;
-    const box = boxOf(bar, area, scene);
-    const place = box.top * area.height + box.height;
-    if (box.width === 1 && painted.get(place) === box.left && bar.jobId !== selected) continue;
-    painted.set(place, box.left);
+  for (const bar of bars) {
+    const box = boxOf(bar);
+    if (box.width * box.height <= 0 && bars.length > CROWD && bar.jobId !== selected) continue;
     context.globalAlpha = alphaOf(bar.jobId);
     context.fillStyle = jobColour(bar.jobId);
-    context.fillRect(box.left, box.top, box.width, box.height);
+    context.fillRect(box.left, box.top, Math.max(1, box.width), Math.max(1, box.height));
     const widest = labels.get(bar.jobId)?.width ?? LABEL.leastWidth * devicePixelRatio;
     if (box.width > widest && box.height >= LABEL.leastHeight * devicePixelRatio) labels.set(bar.jobId, box);
   }
 
-  context.font = `500 ${LABEL.size * devicePixelRatio}px system-ui, sans-serif`;
+  context.font = `500 ${LABEL.size * devicePixelRatio}px ${FONT_FAMILY}`;
   context.textAlign = "left";
   context.textBaseline = "middle";
   context.globalAlpha = 1;

@@ -3,7 +3,7 @@ import uPlot from "uplot";
 import { type Clock, DAY, formatCount, HOUR, MINUTE, SECOND } from "../format.ts";
 import { meanLoad, type Period } from "../model/measures.ts";
 import type { Bar, Row } from "../model/occupancy.ts";
-import { themeColour } from "./colours.ts";
+import { FONT_FAMILY, themeColour } from "./look.ts";
 import { paintJobs, type Scene } from "./paint.ts";
 
 export interface Pointing {
@@ -18,7 +18,7 @@ export interface PlotListener {
   onPoint(pointing: Pointing | null): void;
 }
 
-const FONT = "12px system-ui, sans-serif";
+const FONT = `12px ${FONT_FAMILY}`;
 const RIGHT_AXIS = 48;
 const LABEL_HEIGHT = 18;
 const PIXELS_IN_A_SAMPLE = 2;

@@ -2,7 +2,7 @@
 import type { JSX } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { JobId } from "../../protocol/job.ts";
-import { type Clock, counted, formatLength, HOUR, MINUTE, stateText } from "../format.ts";
+import { type Clock, counted, DAY, formatLength, HOUR, MINUTE, stateText } from "../format.ts";
 import type { History, JobRecord } from "../model/history.ts";
 import type { Period } from "../model/measures.ts";
 import { showJob } from "../views/hooks.ts";
@@ -24,7 +24,10 @@ const moves = [
   { label: "Zoom in", sign: "+", keys: ["+", "="], by: [0.25, -0.25] },
 ] as const;
 
-const presets = { "5 min": 5 * MINUTE, "1 h": HOUR, All: null };
+/** The longest two that are shorter than the history, and all of it. */
+function presetsFor({ from, to }: Period): (number | null)[] {
+  return [...[MINUTE, 10 * MINUTE, HOUR, DAY, 7 * DAY].filter((length) => length < to - from).slice(-2), null];
+}
 
 function Tooltip({ pointing: { bar, x, y }, history, clock, now }: Props & { pointing: Pointing }): JSX.Element {
   const job = history.jobs.get(bar.jobId) as JobRecord;
@@ -97,14 +100,14 @@ export function Timeline(props: Props): JSX.Element {
           ))}
         </div>
         <div class="segments">
-          {Object.entries(presets).map(([label, length]) => (
+          {presetsFor(whole).map((length) => (
             <button
-              key={label}
+              key={length}
               type="button"
               aria-pressed={viewport.length === length && viewport.end === null}
               onClick={() => setViewport({ length, end: null })}
             >
-              {label}
+              {length ? formatLength(length) : "All"}
             </button>
           ))}
         </div>

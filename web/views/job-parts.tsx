@@ -1,7 +1,7 @@
 // How a job is named and its state shown, in the list and on its own page.
 import type { JSX } from "preact";
 import type { JobState } from "../../protocol/job.ts";
-import { jobColour } from "../chart/colours.ts";
+import { jobColour } from "../chart/look.ts";
 import { stateText } from "../format.ts";
 import type { JobRecord } from "../model/history.ts";
 

@@ -29,7 +29,7 @@ function tilesOf({ occupancy: { capacity, rows }, resizes }: History, totals: To
     [
       "Resizes",
       formatCount(resizes.length),
-      cost === null ? "none so far" : `${formatCount(grew)} grew, mean cost ${formatLength(cost)}`,
+      cost === null ? "no job changed size" : `${formatCount(grew)} grew, mean cost ${formatLength(cost)}`,
     ],
   ];
 }
