@@ -1,5 +1,6 @@
 // The subcommands that show and predict: dashboard, report, export and simulate.
 import { createRequire } from "node:module";
+import { resolve } from "node:path";
 import { InvalidArgumentError, Option, type Command as Program } from "commander";
 import {
   type Analyse,
@@ -55,6 +56,9 @@ async function simulate(
     throw new Failure("INVALID_INPUT", `${given[0].long} describes malleable jobs; add --malleable FRACTION`);
   }
   if (report === "-") throw new Failure("INVALID_INPUT", "the figures go to standard output; give --report a file");
+  if (report && resolve(context.cwd, report) === resolve(context.cwd, trace)) {
+    throw new Failure("INVALID_INPUT", "the report would overwrite the trace; give --report another file");
+  }
   const orders = { trace, nodes, cpus, conf, estimates, report, json };
   return analyse(context, {
     kind: "simulate",

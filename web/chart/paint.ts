@@ -1,6 +1,6 @@
 // Paints the jobs into the chart of nodes against time. All lengths are in the canvas's own pixels.
 import type { JobId } from "../../protocol/job.ts";
-import type { History } from "../model/history.ts";
+import type { History, JobRecord } from "../model/history.ts";
 import type { Period } from "../model/measures.ts";
 import type { Bar } from "../model/occupancy.ts";
 import { FONT_FAMILY, jobColour, LABEL_COLOUR, themeColour } from "./look.ts";
@@ -53,6 +53,13 @@ function boxMaker(area: Box, { history, period, now }: Scene): (bar: Bar) => Box
   };
 }
 
+/** A label may run on across a resize. Otherwise it goes in the job's widest bar. */
+function labelRoom(room: Box | undefined, next: Box): Box {
+  if (room?.top !== next.top || room.left + room.width !== next.left)
+    return room && room.width >= next.width ? room : next;
+  return { ...room, width: room.width + next.width, height: Math.min(room.height, next.height) };
+}
+
 function paintLabel(context: CanvasRenderingContext2D, { left, top, width, height }: Box, texts: string[]): void {
   const padding = LABEL.padding * devicePixelRatio;
   const text = texts.find((each) => context.measureText(each).width <= width - 2 * padding);
@@ -64,6 +71,7 @@ export function paintJobs(context: CanvasRenderingContext2D, area: Box, scene: S
   const alphaOf = (id: JobId): number => (selected === null || selected === id ? 1 : UNSELECTED_ALPHA);
   const labels = new Map<JobId, Box>();
   const bars = history.occupancy.bars.filter((bar) => bar.to >= period.from && bar.from <= period.to);
+  const leastHeight = LABEL.leastHeight * devicePixelRatio;
   const boxOf = boxMaker(area, scene);
   context.save();
   paintRows(context, area, scene);
@@ -71,10 +79,9 @@ export function paintJobs(context: CanvasRenderingContext2D, area: Box, scene: S
     const box = boxOf(bar);
     if (box.width * box.height <= 0 && bars.length > CROWD && bar.jobId !== selected) continue;
     context.globalAlpha = alphaOf(bar.jobId);
-    context.fillStyle = jobColour(bar.jobId);
+    context.fillStyle = jobColour(history.jobs.get(bar.jobId) as JobRecord);
     context.fillRect(box.left, box.top, Math.max(1, box.width), Math.max(1, box.height));
-    const widest = labels.get(bar.jobId)?.width ?? LABEL.leastWidth * devicePixelRatio;
-    if (box.width > widest && box.height >= LABEL.leastHeight * devicePixelRatio) labels.set(bar.jobId, box);
+    if (box.height >= leastHeight) labels.set(bar.jobId, labelRoom(labels.get(bar.jobId), box));
   }
 
   context.font = `500 ${LABEL.size * devicePixelRatio}px ${FONT_FAMILY}`;
@@ -83,6 +90,7 @@ export function paintJobs(context: CanvasRenderingContext2D, area: Box, scene: S
   context.globalAlpha = 1;
   const faded = themeColour("text");
   for (const [id, box] of labels) {
+    if (box.width < LABEL.leastWidth * devicePixelRatio) continue;
     const name = history.jobs.get(id)?.name ?? "";
     context.fillStyle = alphaOf(id) === 1 ? LABEL_COLOUR : faded;
     paintLabel(context, box, [`${id}  ${name}`, `${id}  ${name.slice(0, 12)}…`, `${id}`]);

@@ -4,6 +4,8 @@ import type { JobEvent, JobId } from "../../protocol/job.ts";
 import { type Holding, Occupancy, type Span } from "./occupancy.ts";
 
 export interface JobRecord extends ActiveJob {
+  /** Counts submissions from 0, so the tasks of an array share it. */
+  submission: number;
   submitTime: number;
   startTime: number | null;
   endTime: number | null;
@@ -30,6 +32,7 @@ export class History {
   version = 0;
   firstTime = Infinity;
   lastTime = 0;
+  private readonly submissions = new Map<string, number>();
 
   apply({ nodes, events, jobs }: Frame): void {
     if (nodes) this.occupancy.setNodes(nodes);
@@ -60,6 +63,7 @@ export class History {
     switch (event.kind) {
       case "submitted":
         job.name = event.name;
+        job.submission = this.submissionOf(`${time} ${event.name}`);
         break;
       case "started":
         Object.assign(job, { state: "RUNNING", reason: "None", startTime: time, tasks: 1 });
@@ -85,6 +89,11 @@ export class History {
     }
   }
 
+  private submissionOf(key: string): number {
+    if (!this.submissions.has(key)) this.submissions.set(key, this.submissions.size);
+    return this.submissions.get(key) as number;
+  }
+
   private beginWait(from: number): Span {
     const wait = { from, to: Infinity, weight: 1 };
     this.waits.push(wait);
@@ -100,6 +109,7 @@ export class History {
       priority: 0,
       nodes: 0,
       tasks: 1,
+      submission: 0,
       submitTime,
       startTime: null,
       endTime: null,

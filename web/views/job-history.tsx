@@ -6,7 +6,8 @@ import type { JobEvent } from "../../protocol/job.ts";
 import { type Clock, counted, formatLength, formatPercent, stateText } from "../format.ts";
 import type { Resize } from "../model/history.ts";
 
-const LATEST = 100;
+/** Few enough that the output below stays in sight. */
+const LATEST = 8;
 
 const causes: Record<string, string> = {
   order: "ordered by the user",

@@ -5,11 +5,11 @@ import { jobColour } from "../chart/look.ts";
 import { stateText } from "../format.ts";
 import type { JobRecord } from "../model/history.ts";
 
-export function JobTitle({ job: { id, name } }: { job: JobRecord }): JSX.Element {
+export function JobTitle({ job }: { job: JobRecord }): JSX.Element {
   return (
     <>
-      <span class="swatch" style={{ background: jobColour(id) }} />
-      <span class="id">{id}</span> <bdi>{name}</bdi>
+      <span class="swatch" style={{ background: jobColour(job) }} />
+      <span class="id">{job.id}</span> <bdi>{job.name}</bdi>
     </>
   );
 }
