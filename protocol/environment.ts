@@ -12,7 +12,7 @@ const JOB_VARIABLE =
 
 /** These describe no job: users set them to steer the commands. */
 const PREFERENCE =
-  /^SLURM_(TIME_FORMAT|EXPORT_ENV|MPI_TYPE|KILL_BAD_EXIT|LABELIO|UNBUFFEREDIO|EXACT|OVERLAP|WAIT|EXIT_ERROR|EXIT_IMMEDIATE)$/;
+  /^SLURM_(TIME_FORMAT|EXPORT_ENV|MPI_TYPE|KILL_BAD_EXIT|LABELIO|UNBUFFEREDIO|EXACT|OVERLAP|WAIT|OPEN_MODE|HOSTFILE|EXIT_ERROR|EXIT_IMMEDIATE)$/;
 
 /** A site's defaults for its own commands, which name its partitions and accounts. */
 const SITE_DEFAULT = /^(SBATCH|SALLOC|SRUN)_/;

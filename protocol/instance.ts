@@ -1,12 +1,11 @@
 // An instance's directory, and how a process that knows only that directory reaches the controller.
-import { existsSync, readFileSync, rmSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { errnoOf, Failure, messageOf } from "./errors.ts";
 import type { LinkAddress } from "./link/address.ts";
 import { connectLink } from "./link/connect.ts";
 import type { Link } from "./link/link.ts";
 import type { ProcessIdentity } from "./process-identity.ts";
-import { SCRATCH_PREFIX } from "./scratch.ts";
 
 export function instanceFiles(dir: string) {
   return {
@@ -79,12 +78,6 @@ export function readInstance(dir: string | undefined): Instance {
 /** The instance that runs in a directory, or whose controller died there. */
 export function findInstance(dir: string): Instance | undefined {
   return existsSync(instanceFiles(dir).endpoint) ? readInstance(dir) : undefined;
-}
-
-/** A controller that was killed could not remove its own socket. */
-export function removeDeadSocket(endpoint: Endpoint): void {
-  if (!basename(dirname(endpoint.link.socket)).startsWith(SCRATCH_PREFIX)) return;
-  rmSync(dirname(endpoint.link.socket), { recursive: true, force: true });
 }
 
 export async function connectController<Api>({ dir, token, endpoint }: Instance): Promise<Link<Api>> {

@@ -47,7 +47,7 @@ async function addons(probe: Probe): Promise<Finding> {
 }
 
 async function mpi(probe: Probe): Promise<Finding> {
-  const libdmr = join(installation.root, "lib/libdmr.so");
+  const libdmr = join(installation.root, "lib/libdmr.so.1");
   const built = await buildHello(probe);
   if (!built.ok) return fault(built.text, `load an MPI module (Debian: libopenmpi-dev), then ${REBUILD}`);
   if (!existsSync(libdmr)) return fault("libdmr was not built", `with cmake and mpicc on PATH, ${REBUILD}`);

@@ -8,7 +8,6 @@ import {
   type Instance,
   instanceFiles,
   readInstance,
-  removeDeadSocket,
 } from "../../protocol/instance.ts";
 import { awaitExit, identify } from "../../protocol/process-identity.ts";
 import type { CommandContext } from "../command.ts";
@@ -23,7 +22,6 @@ async function dismissAgents({ dir, endpoint }: Instance): Promise<void> {
     );
   }
   rmSync(instanceFiles(dir).endpoint);
-  removeDeadSocket(endpoint);
   await Promise.all(
     [...Object.values(endpoint.launchers), endpoint.resident].map((target) => target && awaitExit(target)),
   );

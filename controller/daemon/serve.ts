@@ -3,13 +3,7 @@ import { rmSync } from "node:fs";
 import { hostname } from "node:os";
 import { setTimeout as delay } from "node:timers/promises";
 import { Failure } from "../../protocol/errors.ts";
-import {
-  type ControllerOrders,
-  type Endpoint,
-  findInstance,
-  instanceFiles,
-  removeDeadSocket,
-} from "../../protocol/instance.ts";
+import { type ControllerOrders, type Endpoint, findInstance, instanceFiles } from "../../protocol/instance.ts";
 import { findNetwork } from "../../protocol/link/network.ts";
 import { awaitExit, isAlive, signalProcess } from "../../protocol/process-identity.ts";
 import { startResident } from "../../protocol/resident.ts";
@@ -84,7 +78,6 @@ export async function serve(
 
   // Only now is it certain that no other controller has this directory.
   const earlier = findInstance(dir)?.endpoint;
-  if (earlier) removeDeadSocket(earlier);
   const own = {
     pid: process.pid,
     host: hostname(),

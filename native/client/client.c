@@ -21,7 +21,7 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-enum { CHUNK = 65536, HEADER = 5, WANTS_INPUT = 0 };
+enum { CHUNK = 65536, HEADER = 5, WANTS_INPUT = 0, BACKGROUND_LOOK_MS = 200 };
 
 static const char *name;
 static char own_path[PATH_MAX];
@@ -116,6 +116,12 @@ static bool send_hello(int argc, char **argv) {
     return sent;
 }
 
+// What is typed then is for another program, and reading it would stop us.
+static bool is_in_background(void) {
+    pid_t foreground = tcgetpgrp(STDIN_FILENO);
+    return foreground > 0 && foreground != getpgrp();
+}
+
 // A thread of its own, so that a signal gets through while the output is blocked.
 static void *run_errands(void *unused) {
     static char frame[HEADER + CHUNK];
@@ -128,6 +134,8 @@ static void *run_errands(void *unused) {
                 watched[1].fd = STDIN_FILENO;
             else
                 connected = send_frame(frame, 'S', 1);
+        } else if (watched[1].revents && is_in_background()) {
+            poll(watched, 1, BACKGROUND_LOOK_MS);
         } else if (watched[1].revents) {
             ssize_t got = read(STDIN_FILENO, &frame[HEADER], CHUNK);
             if (got < 0 && (errno == EINTR || errno == EAGAIN))

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { readInstance } from "../../protocol/instance.ts";
 import { awaitExit, identify } from "../../protocol/process-identity.ts";
 import { startCluster } from "../support/cluster.ts";
 import { isRunning, processesMentioning } from "../support/processes.ts";
@@ -111,21 +112,28 @@ test("jobs see nothing of an enclosing job", async () => {
   expect(await cluster.shell(`sbatch -QW -o out --wrap "${show}"; cat out`, { env })).toBe("checked\n");
 });
 
-test("start recovers a controller that was killed, and its job runs on", async () => {
-  const cluster = await startOwnCluster({ nodes: 2 });
-  await cluster.shell("mkfifo up go");
-  const job = await cluster.submit("echo >up; cat go; exit 9");
-  await cluster.shell("cat up");
-  const before = await cluster.status();
-  const controller = identify(before.controller.pid);
-  process.kill(controller.pid, "SIGKILL");
-  await awaitExit(controller);
+test.each(["by itself", "through start"])(
+  "a controller that was killed comes back %s, and its job runs on",
+  async (how) => {
+    const cluster = await startOwnCluster({ nodes: 2 });
+    await cluster.shell("mkfifo up go");
+    const job = await cluster.submit("echo >up; cat go; exit 9");
+    await cluster.shell("cat up");
+    const before = await cluster.status();
+    const controller = identify(before.controller.pid);
+    if (how === "through start") process.kill(readInstance(cluster.dir).endpoint.heir.pid, "SIGKILL");
+    process.kill(controller.pid, "SIGKILL");
+    await awaitExit(controller);
 
-  await cluster.shell("slurm4dmr start; echo >go");
-  await cluster.shell(`sbatch -W -d afterany:${job.id} --wrap true`);
-  expect(await cluster.shell(`scontrol show job ${job.id}`)).toContain("ExitCode=9:0");
-  expect((await cluster.status()).nodes.map((node) => node.pid)).toEqual(before.nodes.map((node) => node.pid));
-});
+    await cluster.shell(how === "through start" ? "echo >go; slurm4dmr start" : "echo >go");
+    await cluster.shell(`sbatch -W -d afterany:${job.id} --wrap true`);
+    expect(await cluster.shell(`scontrol show job ${job.id}`)).toContain("ExitCode=9:0");
+    await cluster.shell("srun -N2 true");
+    const after = await cluster.status();
+    expect(after.nodes.map((node) => node.pid)).toEqual(before.nodes.map((node) => node.pid));
+    expect(after.controller.url).toBe(before.controller.url);
+  },
+);
 
 test.each([0, 1])("when agent %i of a job is killed, the job fails and its tasks die", async (index) => {
   const cluster = await startOwnCluster({ nodes: 2 });

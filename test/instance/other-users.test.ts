@@ -1,6 +1,6 @@
 import { chmodSync, readdirSync, readFileSync, readlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { readInstance } from "../../protocol/instance.ts";
 import { hasResident, residentLink } from "../../protocol/resident.ts";
 import { startCluster } from "../support/cluster.ts";
@@ -9,7 +9,7 @@ import { findProcesses } from "../support/processes.ts";
 let cluster;
 beforeAll(async () => {
   cluster = await startCluster({ nodes: 2 });
-  await expect.poll(() => hasResident(cluster.dir), { timeout: 30_000 }).toBe(true);
+  await vi.waitUntil(() => hasResident(cluster.dir), { timeout: 30_000 });
 });
 afterAll(() => cluster.stop());
 

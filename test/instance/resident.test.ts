@@ -1,5 +1,5 @@
 // A command must behave the same whether the resident serves it or it runs in a process of its own.
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { hasResident } from "../../protocol/resident.ts";
 import { startCluster } from "../support/cluster.ts";
 import { isRunning } from "../support/processes.ts";
@@ -8,7 +8,7 @@ import { root } from "../support/shell.ts";
 let cluster;
 beforeAll(async () => {
   cluster = await startCluster({ nodes: 1 });
-  await expect.poll(() => hasResident(cluster.dir), { timeout: 30_000 }).toBe(true);
+  await vi.waitUntil(() => hasResident(cluster.dir), { timeout: 30_000 });
 });
 afterAll(() => cluster.stop());
 

@@ -1,5 +1,5 @@
 // A mixed workload under seeded faults, and what must be true afterwards.
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import fc from "fast-check";
@@ -45,9 +45,8 @@ async function kill(pid) {
 /** Each says whether it found something to kill. A new controller also brings back the agents that were killed. */
 function faultsFor(cluster, controller, state) {
   const nodes = () => controller.call("listNodes", {});
-  const spare = async () => {
-    for (const { id } of await controller.call("listJobs", { states: ["RUNNING", "COMPLETING"] }))
-      state.excused.add(id);
+  const excuseSince = async (endedSince) => {
+    for (const job of await controller.call("listJobs", { endedSince })) if (job.startTime) state.excused.add(job.id);
   };
   return {
     async controller() {
@@ -57,9 +56,10 @@ function faultsFor(cluster, controller, state) {
     async agent(choice) {
       const up = (await nodes()).filter((node) => node.pid);
       if (up.length <= 2) return false;
-      await spare();
+      const before = Date.now() - 50;
       const killed = await kill(up[choice % up.length].pid);
-      await spare();
+      await nodes();
+      await excuseSince(before);
       return killed;
     },
     rank(choice) {
@@ -77,14 +77,11 @@ function checkJob(cluster, { id, name, kind }, views, excused) {
   const [view, ...doubles] = views.filter((job) => job.name === name);
   expect({ id: view?.id, doubles }).toEqual({ id, doubles: [] });
   const runs = existsSync(join(cluster.cwd, `runs.${name}`)) ? cluster.read(`runs.${name}`) : "";
-  const output = existsSync(join(cluster.cwd, `slurm-${id}.out`))
-    ? readFileSync(join(cluster.cwd, `slurm-${id}.out`), "utf8")
-    : "";
+  const output = existsSync(join(cluster.cwd, `slurm-${id}.out`)) ? cluster.read(`slurm-${id}.out`) : "";
   const story = `${name} (${id}) ended ${view.state}, ${view.message}:\n${output}`;
   expect(["", "run\n"], story).toContain(runs);
+  // Only a job that ran while an agent or one of its ranks was killed may end otherwise than by itself.
   if (excused.has(id) && view.state !== "COMPLETED") return;
-  // Only a job that a fault hit may end otherwise than by itself.
-  if (view.state === "NODE_FAIL" && excused.hasLostNode) return;
   expect([runs, view.exitCode], story).toEqual(["run\n", kinds[kind].exitCode]);
   if (kind === "malleable") expect(output.match(/(?<=^Step )\d+(?=: verified)/gm), story).toEqual(["0", "1", "2", "3"]);
 }
