@@ -40,10 +40,12 @@ async function findJob(
   }
 }
 
-/** Scripts often point LD_LIBRARY_PATH at a folder that does not exist here. Ours come last, so that theirs can win. */
-function libraryPath({ LD_LIBRARY_PATH = "", DMR_PATH }: Environment): string {
-  const ours = [DMR_PATH ?? installation.root, installation.root].map((root) => join(root, "lib"));
-  return [...new Set([...(LD_LIBRARY_PATH ? LD_LIBRARY_PATH.split(":") : []), ...ours])].join(":");
+/** DMR_PATH may name a libdmr built for another MPI, which must win. Ours is there even if a script dropped it. */
+function libraryPath({ LD_LIBRARY_PATH, DMR_PATH = installation.root }: Environment): string {
+  const chosen = resolve(DMR_PATH) === installation.root ? [] : [join(DMR_PATH, "lib")];
+  return [
+    ...new Set([...chosen, ...(LD_LIBRARY_PATH ? LD_LIBRARY_PATH.split(":") : []), join(installation.root, "lib")]),
+  ].join(":");
 }
 
 async function launchInJob(context: CommandContext, launch: Launch): Promise<number> {

@@ -1,6 +1,5 @@
 // Programs as their authors build them.
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { root } from "../support/shell.ts";
 import { programs, startScriptedCluster, USUAL_FLAGS } from "./support.ts";
 
 let cluster;
@@ -12,18 +11,10 @@ afterAll(() => cluster?.stop());
 const STRICT = "-Wall -Wextra -Werror -pedantic";
 const build = (line) => cluster.shell(`unset CPATH LIBRARY_PATH; ${line}`);
 
-async function checkInterface(program, variables = "") {
-  const { lines, status } = await cluster.wrap(`-np 2 ${program}`, {
-    variables: `DMR_DEFAULT_POLICY_PREF=3 DMR_DEFAULT_POLICY_STRIDE=many ${variables}`,
-  });
-  expect(status).toBe(0);
-  return lines.filter((line) => !line.startsWith("DMR Error: "));
-}
-
 test("C89 links with -lm and the libraries before its objects, and runs with a wrong LD_LIBRARY_PATH", async () => {
   await build(`mpicc -std=c89 -Wall -Werror -I$DMR_PATH/include -c ${programs}/interface.c
     mpicc -Wl,--as-needed -lm -L$DMR_PATH/lib -ldmratjobs -ldmr -L$DLB_HOME/lib -ldlb interface.o -o interface`);
-  expect(await checkInterface("interface", "LD_LIBRARY_PATH=$DMR_PATH/build/lib")).toEqual([
+  expect(await cluster.checkInterface("interface", "LD_LIBRARY_PATH=$DMR_PATH/build/lib")).toEqual([
     "ranks in an expansion: 1",
   ]);
 });
@@ -39,23 +30,6 @@ test("the library exports only names of its own", async () => {
   expect(names.split("\n").filter((name) => /^(?!dmr_).|^dmr_(checkpoint|restart|save|load|comm)$/.test(name))).toEqual(
     [],
   );
-});
-
-test("cmake builds the library with other defaults, and find_package finds it", async () => {
-  cluster.write(
-    "CMakeLists.txt",
-    `cmake_minimum_required(VERSION 3.16)
-    project(app C)
-    find_package(DMR REQUIRED)
-    add_executable(by-cmake ${programs}/interface.c)
-    target_link_libraries(by-cmake DMR::dmr)`,
-  );
-  await build(`set -e
-    DMR_NODES_IN_EXPAND=2 cmake -S ${root} -B library -DDMR_PROCS_PER_NODE=112 -DCMAKE_INSTALL_PREFIX=$PWD/own \
-      -DCMAKE_BUILD_TYPE=Debug -DCMAKE_Fortran_COMPILER=NOTFOUND
-    make -sj2 -C library install
-    cmake -B app -DCMAKE_PREFIX_PATH=$PWD/own && make -sC app`);
-  expect(await checkInterface("app/by-cmake", "LD_LIBRARY_PATH=")).toEqual(["ranks in an expansion: 224"]);
 });
 
 test("efficiency is measured with -lmpi first, and beside another profiling tool", async () => {

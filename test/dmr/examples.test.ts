@@ -40,6 +40,14 @@ test.each(["", "IN_MEMORY=true"])("distributed-dataset-sleep %s verifies every w
   expect(numbersAfter("verified 1000003 elements, ranks=", output)).toEqual([8, 2, 4, 8]);
 });
 
+function meanOfPlate(n, iterations) {
+  let plate = Array.from({ length: n }, () => new Array(n).fill(0));
+  const at = (i, j) => (i < 0 ? 100 : (plate[i]?.[j] ?? 0));
+  while (iterations--)
+    plate = plate.map((row, i) => row.map((_, j) => (at(i - 1, j) + at(i + 1, j) + at(i, j - 1) + at(i, j + 1)) / 4));
+  return plate.flat().reduce((sum, value) => sum + value) / n / n;
+}
+
 test("jacobi gives the fixed-size result under each mechanism", async () => {
   const solve = async (variables) => {
     const script = `--wrap 'DMR_BLOCKING_REQ=1 DMR_DEFAULT_INHIBITOR=4 ${variables} dmr_wrapper mpirun ./jacobi 5 17'`;
@@ -47,8 +55,8 @@ test("jacobi gives the fixed-size result under each mechanism", async () => {
     return { mean: Number(mean), resizes: Number(resizes) };
   };
   const fixed = await solve("");
-  // Still short of the final 25, where lost data would no longer show.
-  expect(fixed).toEqual({ mean: expect.closeTo(22.5, 0), resizes: 0 });
+  // So few iterations leave it short of the final 25, where lost data would no longer show.
+  expect(fixed).toEqual({ mean: expect.closeTo(meanOfPlate(5, 17), 11), resizes: 0 });
   for (const mechanism of ["cr", "spawn", "merge"]) {
     const resized = await solve(`DMR_DEFAULT_POLICY_MAX=6 DMR_DEFAULT_POLICY_STRIDE=6 DMR_MECHANISM=${mechanism}`);
     expect(resized).toEqual({ mean: expect.closeTo(fixed.mean, 11), resizes: 3 });

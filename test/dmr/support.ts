@@ -32,7 +32,15 @@ export async function startScriptedCluster(styles, options = {}) {
     return { id, printed: running.printed, done, child: running.child };
   }
 
-  return { ...cluster, wrap, follow };
+  /** Runs a build of programs/interface.c, and gives what it printed beside the errors that it provokes. */
+  async function checkInterface(program, variables) {
+    const { lines, status } = await wrap(`-np 2 ${program}`, {
+      variables: `DMR_DEFAULT_POLICY_PREF=3 DMR_DEFAULT_POLICY_STRIDE=many ${variables}`,
+    });
+    return [...lines.filter((line) => !line.startsWith("DMR Error: ")), ...(status ? [`status ${status}`] : [])];
+  }
+
+  return { ...cluster, wrap, follow, checkInterface };
 }
 
 export function parseOutput(output) {
