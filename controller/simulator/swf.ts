@@ -44,9 +44,9 @@ function faultOf(field: Field, word: string): string | null {
 
 function parseRecord(words: string[], refuse: (why: string) => never): SwfRecord {
   if (words.length !== swfFields.length) {
-    refuse(
-      `a job has ${swfFields.length} fields with blanks between, and this has ${words.length}; a comment starts with ;`,
-    );
+    const start = JSON.stringify(words.join(" ").slice(0, 30));
+    const remedy = "put blanks between fields, and ; before a comment";
+    refuse(`a job has ${swfFields.length} fields, and this line (${start}) has ${words.length}; ${remedy}`);
   }
   const record = {} as SwfRecord;
   swfFields.forEach((field, index) => {

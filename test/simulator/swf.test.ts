@@ -44,8 +44,8 @@ test.each(
 });
 
 test.each([
-  [SECOND.slice(0, 9), "line 4: a job has 18 fields with blanks between, and this has 4"],
-  [`${SECOND} ${SECOND}`, "line 4: a job has 18 fields with blanks between, and this has 36"],
+  [SECOND.slice(0, 9), 'line 4: a job has 18 fields, and this line ("2 30 0 50") has 4'],
+  [`${SECOND} ${SECOND}`, "has 36; put blanks between fields"],
   [SECOND.replace("50", "5O"), 'line 4: field 4 (run time) is "5O"; write a number'],
   [SECOND.replace("50", "0x50"), 'line 4: field 4 (run time) is "0x50"'],
   [SECOND.replace("50", "50,5"), 'line 4: field 4 (run time) is "50,5"'],
