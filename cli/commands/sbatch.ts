@@ -19,7 +19,10 @@ export default slurmCommand(manual, async (session, { values: given, operands })
   const { context } = session;
   checkMemoryOptions(given);
   const script = await loadScript(context, given.wrap, operands);
-  const values = mergeValues(readDirectives(script.text, operands[0] ?? "stdin", session.surroundings), given);
+  const values = mergeValues(
+    readDirectives(script.text, operands[0] ?? "stdin", context.cwd, session.surroundings.now),
+    given,
+  );
   session.quiet = values.quiet === true;
   if (!values["ignore-pbs"] && headerLines(script.text).some((line) => /^#(PBS|BSUB)\s/.test(line))) {
     session.inform("Warning: #PBS and #BSUB lines are not read; write them as #SBATCH lines, or give --ignore-pbs");

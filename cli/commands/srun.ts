@@ -3,6 +3,7 @@ import { type ExitStatus, type JobId, shellStatus } from "../../protocol/job.ts"
 import { notSupported } from "../../protocol/options/option.ts";
 import { Refusal } from "../../protocol/options/refusal.ts";
 import { checkMemoryOptions, requestFromOptions } from "../../protocol/options/request.ts";
+import { readPlainFile } from "../../protocol/options/user-text.ts";
 import { distribution, hostFile } from "../../protocol/options/values.ts";
 import type { StepApp, StepGeometry, StepRequest } from "../../protocol/step-api.ts";
 import { allocate, completeRequest, predictStart } from "../slurm/allocation.ts";
@@ -14,8 +15,9 @@ import { roomForHosts, stepGeometry, wholeJobGeometry } from "../srun/geometry.t
 import { parseMultiProg } from "../srun/multi-prog.ts";
 import { manual, type SrunValues } from "../srun/options.ts";
 import { runStep, type StepPlan } from "../srun/run-step.ts";
+import { runStepHook } from "../srun/step-hooks.ts";
 import { StepStreams } from "../srun/streams.ts";
-import { hookPath, withTaskHooks } from "../srun/task-hooks.ts";
+import { withTaskHooks } from "../srun/task-hooks.ts";
 
 interface Work {
   values: SrunValues;
@@ -34,7 +36,8 @@ function planWork(session: Session, given: SrunValues, flags: SrunValues, operan
   if (given.pty && !context.terminal) session.error("Not using a pseudo-terminal, disregarding --pty option");
   const values = { ...given };
   if (context.env.SLURM_HOSTFILE && !values.nodelist && !values.nodefile) {
-    values.nodefile = hostFile(context.env.SLURM_HOSTFILE, { ...surroundings, name: "nodefile" });
+    const readText = (path: string): string => readPlainFile(path, context.cwd);
+    values.nodefile = hostFile(context.env.SLURM_HOSTFILE, { ...surroundings, readText, name: "nodefile" });
     values.distribution = flags.distribution ?? distribution("arbitrary", { ...surroundings, name: "distribution" });
   }
   let apps: StepApp[] = [{ argv: operands }];
@@ -52,7 +55,7 @@ function stepRequest({ context }: Session, work: Work, jobId: JobId, geometry: S
   return {
     jobId,
     name: work.name,
-    apps: work.apps.map((app) => withTaskHooks(app, values)),
+    apps: work.apps.map((app) => withTaskHooks(app, values, context.env)),
     cwd: resolve(context.cwd, values.chdir ?? "."),
     env: exportedEnvironment(values.export, context.env).env,
     searchPath: context.env.PATH,
@@ -68,19 +71,10 @@ function stepRequest({ context }: Session, work: Work, jobId: JobId, geometry: S
   };
 }
 
-async function runHook(session: Session, path: string | undefined, { operands }: Work): Promise<void> {
-  const program = hookPath(path);
-  if (!program) return;
-  const { env, cwd, runProgram } = session.context;
-  await runProgram([resolve(cwd, program), ...operands], { env, cwd }).exited.catch(() => {
-    throw new Refusal(`cannot run ${program}`);
-  });
-}
-
 async function launch(session: Session, work: Work, plan: Omit<StepPlan, "streams">): Promise<ExitStatus> {
-  await runHook(session, work.values.prolog, work);
+  await runStepHook(session.context, work.values.prolog, work.operands);
   const exit = await runStep(session, work.values, { ...plan, streams: work.streams });
-  await runHook(session, work.values.epilog, work);
+  await runStepHook(session.context, work.values.epilog, work.operands);
   return exit;
 }
 

@@ -1,6 +1,7 @@
 // The environment that a batch job starts from.
 
 import type { Environment } from "../../protocol/environment.ts";
+import { notSupported } from "../../protocol/options/option.ts";
 import type { SbatchValues } from "../../protocol/options/sbatch-options.ts";
 import { userName } from "../../protocol/user.ts";
 import { exportedEnvironment } from "../slurm/export.ts";
@@ -33,14 +34,16 @@ async function loginEnvironment(session: Session): Promise<Environment> {
 
 export async function batchEnvironment(session: Session, values: SbatchValues): Promise<Environment> {
   const file = values["export-file"];
+  if (file && /^\d+$/.test(file)) throw notSupported("--export-file with a descriptor", `write /dev/fd/${file}`);
   const list = values.export ?? (file === undefined ? undefined : "NIL");
   const { env, whole } = exportedEnvironment(list, session.context.env);
   const needsLogin = values["get-user-env"] || !(whole || list?.toUpperCase() === "NIL");
   return {
     ...(needsLogin ? await loginEnvironment(session) : {}),
     ...env,
-    ...(file === undefined ? {} : parseVariables(session.surroundings.readText(file.replace(/^\d+$/, "/dev/fd/$&")))),
-    // The job's steps follow the same rule unless they give their own.
+    ...(file === undefined ? {} : parseVariables(session.surroundings.readText(file))),
+    // The job's steps follow the same rules unless they give their own.
+    ...(values["open-mode"] ? { SLURM_OPEN_MODE: "a" } : {}),
     ...(values.export && values.export.toUpperCase() !== "ALL" ? { SLURM_EXPORT_ENV: values.export } : {}),
   };
 }

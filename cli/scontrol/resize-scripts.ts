@@ -1,9 +1,11 @@
 // The files with which a job script takes up its new size.
+
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { messageOf } from "../../protocol/errors.ts";
 import type { JobView } from "../../protocol/job.ts";
 import { allocationVariables } from "../../protocol/job-variables.ts";
+import { shellWord } from "../../protocol/shell-word.ts";
 import type { Session } from "../slurm/session.ts";
 
 const STALE_VARIABLES = ["SLURM_NPROCS", "SLURM_NTASKS", "SLURM_TASKS_PER_NODE"];
@@ -15,7 +17,7 @@ const SHELLS = {
 
 function quoted(value: string): string {
   if (/^\d+$/.test(value)) return value;
-  return /^[\w.,()[\]-]*$/.test(value) ? `"${value}"` : `'${value.replaceAll("'", "'\\''")}'`;
+  return /^[\w.,()[\]-]*$/.test(value) ? `"${value}"` : shellWord(value);
 }
 
 export function writeResizeScripts(session: Session, job: JobView): void {

@@ -32,7 +32,7 @@ const showJobs: Action = async (session, [id], values) => {
   const selector = id === undefined ? undefined : parseSelector(id);
   if (id !== undefined && !selector) throw complaint("scontrol_print_job error: Invalid job id specified");
   const refs = selector && [selector.ref];
-  const jobs = unfoldNamedTasks(await session.call("listJobs", refs ? { refs } : recentlyEnded()), refs);
+  const jobs = unfoldNamedTasks(await session.call("listJobs", refs ? { refs } : await recentlyEnded(session)), refs);
   if (refs && jobs.length === 0) throw complaint("slurm_load_jobs error: Invalid job id specified");
   if (values.json) return printJobsJson(session, values.json, jobs);
   const display = new Display(session.context.env);
@@ -103,11 +103,26 @@ export const ping: Action = async (session) => {
   return 0;
 };
 
+/** What tools look up, and no configuration changes. Toil polls at the pace of SchedulerTimeSlice. */
+const FIXED_SETTINGS = {
+  AccountingStorageEnforce: "none",
+  ClusterName: CLUSTER_NAME,
+  MpiDefault: "pmix",
+  SLURM_VERSION,
+  SchedulerTimeSlice: "1",
+  SelectType: "select/cons_tres",
+  SelectTypeParameters: "CR_CPU_MEMORY",
+};
+const IN_SECONDS = ["KillWait", "MinJobAge", "SchedulerTimeSlice", "SlurmdTimeout"];
+
 const showConfig: Action = async (session, _, values) => {
   const { config } = await session.call("describeInstance", {});
-  const settings = Object.entries({ ClusterName: CLUSTER_NAME, SLURM_VERSION, ...config }).sort();
+  const settings = Object.entries({ ...FIXED_SETTINGS, ...config }).sort();
   const display = new Display(session.context.env);
-  const lines = settings.map(([key, value]) => `${key.padEnd(23)} = ${value}`);
+  const lines = settings.map(
+    ([key, value]) =>
+      `${key.padEnd(23)} = ${value || "(null)"}${IN_SECONDS.includes(key) && /^\d+$/.test(value) ? " sec" : ""}`,
+  );
   session.print([`Configuration data as of ${display.time(display.now)}`, ...lines, ""]);
   return ping(session, [], values);
 };

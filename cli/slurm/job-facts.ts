@@ -1,13 +1,14 @@
 // What Slurm shows of a job that follows from the controller's view of it.
+
 import { defaultOutputPattern, expandFilePattern } from "../../protocol/file-pattern.ts";
 import { foldHostlist } from "../../protocol/hostlist.ts";
 import type { JobView } from "../../protocol/job.ts";
+import type { Session } from "./session.ts";
 
-/** squeue and scontrol show a job for this long after its end; sacct shows it for good. */
-const MIN_JOB_AGE_MS = 300_000;
-
-export function recentlyEnded(): { endedSince: number } {
-  return { endedSince: Date.now() - MIN_JOB_AGE_MS };
+/** squeue and scontrol list a job for MinJobAge seconds after its end, and for good when that is 0. */
+export async function recentlyEnded(session: Session): Promise<{ endedSince?: number }> {
+  const seconds = Number.parseInt((await session.call("describeInstance", {})).config.MinJobAge ?? "", 10);
+  return seconds ? { endedSince: Date.now() - seconds * 1000 } : {};
 }
 
 /** The actual start, or that which --begin sets. */

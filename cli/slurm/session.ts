@@ -4,9 +4,9 @@ import type { ClientApi } from "../../protocol/client-api.ts";
 import { ControllerClient } from "../../protocol/controller-client.ts";
 import { Failure } from "../../protocol/errors.ts";
 import type { ParamsOf, ResultOf } from "../../protocol/link/link.ts";
-import { readUserFile } from "../../protocol/options/directives.ts";
 import type { Surroundings } from "../../protocol/options/getopt.ts";
 import type { Refusal } from "../../protocol/options/refusal.ts";
+import { readUserFile } from "../../protocol/options/user-text.ts";
 import type { CommandContext } from "../command.ts";
 
 export class Session {

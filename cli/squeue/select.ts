@@ -1,5 +1,5 @@
 // Which jobs squeue lists.
-import { activeStates, endStates, type JobView } from "../../protocol/job.ts";
+import { activeStates, endStates, hasEnded, type JobView } from "../../protocol/job.ts";
 import { Refusal } from "../../protocol/options/refusal.ts";
 import { recentlyEnded } from "../slurm/job-facts.ts";
 import { unfoldArray, unfoldNamedTasks } from "../slurm/job-ids.ts";
@@ -35,7 +35,7 @@ export async function selectJobs(session: Session, values: SqueueValues): Promis
     states,
     names: values.name,
     nodes: values.nodelist,
-    ...recentlyEnded(),
+    ...(states.some(hasEnded) && (await recentlyEnded(session))),
   });
 
   const [only, ...others] = refs ?? [];

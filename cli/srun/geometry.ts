@@ -2,6 +2,7 @@
 
 import type { JobView } from "../../protocol/job.ts";
 import type { JobRequest } from "../../protocol/job-request.ts";
+import { notSupported } from "../../protocol/options/option.ts";
 import { Refusal } from "../../protocol/options/refusal.ts";
 import { distinct, type Warn } from "../../protocol/options/request.ts";
 import type { StepGeometry } from "../../protocol/step-api.ts";
@@ -68,6 +69,7 @@ function tasksPerNode(values: SrunValues, nodes: number | undefined, warn: Warn)
 
 /** A step of a job that exists. Memory and GPUs that only the job's variables name are the job's, not a claim. */
 export function stepGeometry(values: SrunValues, flags: SrunValues, job: JobView, warn: Warn): StepGeometry {
+  if (flags["ntasks-per-gpu"]) throw notSupported("--ntasks-per-gpu for a step", "give --ntasks and --gpus");
   const common: StepGeometry = {
     ...layout(values.distribution?.spread === "arbitrary" ? { ...values, ntasks: flags.ntasks } : values),
     exact: Boolean(values.exact || values.exclusive || values["cpus-per-task"]),
@@ -84,7 +86,11 @@ export function stepGeometry(values: SrunValues, flags: SrunValues, job: JobView
     nodes,
     maxNodes: flags.nodes?.max && Math.min(flags.nodes.max, values.ntasks ?? flags.nodes.max),
     ntasks: values.ntasks,
-    ntasksPerNode: tasksPerNode(values, nodes, warn),
+    ntasksPerNode: tasksPerNode(
+      values,
+      nodes,
+      flags.ntasks || flags.nodes || flags["ntasks-per-node"] ? warn : () => {},
+    ),
     nodeList: distinct(values.nodelist ?? values.nodefile),
     excludeNodes: values.exclude,
     relative: values.relative,

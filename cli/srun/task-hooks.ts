@@ -1,4 +1,5 @@
-// What runs around each task, on the task's own node: --task-prolog, --task-epilog and --cpu-bind=verbose.
+// What runs around each task, on the task's own node: prolog, epilog, --preserve-env and --cpu-bind=verbose.
+import type { Environment } from "../../protocol/environment.ts";
 import type { StepApp } from "../../protocol/step-api.ts";
 import type { SrunValues } from "./options.ts";
 
@@ -25,14 +26,21 @@ epilog=$2; shift 2; trap : HUP INT TERM USR1 USR2
 "$epilog" </dev/null >/dev/null
 exit $status`;
 
+const PRESERVED = ["SLURM_NNODES", "SLURM_NTASKS", "SLURM_NPROCS"];
+
 export function hookPath(text: string | undefined): string | undefined {
   return text && text !== "none" ? text : undefined;
 }
 
 /** The hooks' paths and the task's words are the shell's arguments, never part of its script. */
-export function withTaskHooks(app: StepApp, values: SrunValues): StepApp {
+export function withTaskHooks(app: StepApp, values: SrunValues, env: Environment): StepApp {
   const [prolog, epilog] = [hookPath(values["task-prolog"]), hookPath(values["task-epilog"])];
-  const parts = [values["cpu-bind"]?.verbose && REPORT_BINDING, prolog && PROLOG].filter(Boolean);
+  const preserved = values["preserve-env"] ? PRESERVED.filter((name) => /^\d+$/.test(env[name] ?? "")) : [];
+  const parts = [
+    ...preserved.map((name) => `export ${name}=${env[name]}`),
+    values["cpu-bind"]?.verbose && REPORT_BINDING,
+    prolog && PROLOG,
+  ].filter(Boolean);
   if (parts.length === 0 && !epilog) return app;
   const script = [...parts, epilog ? RUN_THEN_EPILOG : 'shift 2; exec "$@"'].join("\n");
   return { ...app, argv: ["/bin/sh", "-c", script, "srun", prolog ?? "", epilog ?? "", ...app.argv] };

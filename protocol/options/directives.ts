@@ -1,14 +1,11 @@
 // A batch script's checks, and its #SBATCH lines.
-import { statSync } from "node:fs";
-import { resolve } from "node:path";
-import { errnoOf, messageOf } from "../errors.ts";
 import type { JobRequest } from "../job-request.ts";
-import { parseWords, type Surroundings } from "./getopt.ts";
+import { parseWords } from "./getopt.ts";
 import { notSupported } from "./option.ts";
 import { BAD_OPTION_STATUS, Refusal } from "./refusal.ts";
 import { batchRequestFromOptions } from "./request.ts";
 import { type SbatchValues, sbatchSyntax } from "./sbatch-options.ts";
-import { checkLineLength, decodeText, readLimitedFile, withoutByteOrderMark } from "./user-text.ts";
+import { checkLineLength, readPlainFile, withoutByteOrderMark } from "./user-text.ts";
 
 const MAX_WORDS = 1000;
 
@@ -63,13 +60,13 @@ export function splitWords(line: string, place: string): string[] {
   return word === undefined ? words : [...words, word.trimEnd()];
 }
 
-export function readDirectives(script: string, scriptName: string, surroundings: Surroundings): SbatchValues {
+export function readDirectives(script: string, scriptName: string, cwd: string, now: number): SbatchValues {
   const words = headerLines(withoutByteOrderMark(script)).flatMap((line, index) => {
     const [, rest] = /^#(?:SBATCH|SLURM(?=\s+-))(.*)/s.exec(line) ?? [];
     return rest === undefined ? [] : splitWords(rest, `${scriptName}: line ${index + 1}`);
   });
   if (words.length > MAX_WORDS) throw new Refusal(`${scriptName} has more than ${MAX_WORDS} words of directives`);
-  const { values, operands } = parseWords(sbatchSyntax, words, surroundings);
+  const { values, operands } = parseWords(sbatchSyntax, words, { now, readText: (path) => readPlainFile(path, cwd) });
   const [stray] = operands;
   if (stray === undefined) return values;
   if (/^(hetjob|packjob)$/i.test(stray))
@@ -77,21 +74,7 @@ export function readDirectives(script: string, scriptName: string, surroundings:
   throw new Refusal(`Invalid directive found in batch script: ${stray}`, { status: BAD_OPTION_STATUS });
 }
 
-export function readUserFile(path: string, cwd: string): string {
-  try {
-    return decodeText(readLimitedFile(resolve(cwd, path)));
-  } catch (error) {
-    if (error instanceof Refusal) throw error;
-    throw new Refusal(`cannot read the file ${path}: ${errnoOf(error) ?? messageOf(error)}`);
-  }
-}
-
 /** The request that a script's #SBATCH lines make, for a script that arrives without sbatch. */
 export function requestFromDirectives(script: string, cwd: string, now: number): Partial<JobRequest> {
-  function readText(path: string): string {
-    // Reading a pipe could block a daemon for ever.
-    if (!statSync(resolve(cwd, path), { throwIfNoEntry: false })?.isFile()) throw new Refusal(`${path} is not a file`);
-    return readUserFile(path, cwd);
-  }
-  return batchRequestFromOptions(readDirectives(script, "script", { now, readText }), cwd, () => {});
+  return batchRequestFromOptions(readDirectives(script, "script", cwd, now), cwd, () => {});
 }

@@ -38,10 +38,25 @@ export function distinct<Item>(items: readonly Item[] | undefined): Item[] | und
   return items?.length ? [...new Set(items)] : undefined;
 }
 
+/** With --ntasks-per-gpu, either number gives the other. */
+function tasksAndGpus(values: JobOptionValues): Pick<JobRequest, "ntasks" | "ntasksPerNode" | "gpus"> {
+  const given = {
+    ntasks: values.ntasks,
+    ntasksPerNode: values["ntasks-per-node"] ?? values["ntasks-per-socket"],
+    gpus: values.gpus || undefined,
+  };
+  const [perGpu, gpusPerNode] = [values["ntasks-per-gpu"], values["gpus-per-node"] ?? values.gres];
+  if (!perGpu) return given;
+  if (given.gpus) return { ...given, ntasks: given.gpus * perGpu };
+  if (gpusPerNode) return { ...given, ntasksPerNode: gpusPerNode * perGpu };
+  if (given.ntasks) return { ...given, gpus: Math.ceil(given.ntasks / perGpu) };
+  throw new Refusal("--ntasks-per-gpu needs a number of GPUs or of tasks");
+}
+
 /** The numbers of nodes and tasks, made to agree with each other and with the nodes named. */
 function sizeFromOptions(values: JobOptionValues, warn: Warn) {
   const nodeList = distinct(values.nodelist ?? values.nodefile);
-  const { ntasks } = values;
+  const { ntasks, ntasksPerNode, gpus } = tasksAndGpus(values);
   let { min: nodes, max: maxNodes } = values.nodes ?? {};
   if (nodeList && nodes !== undefined) {
     const most = maxNodes ?? nodes;
@@ -54,9 +69,11 @@ function sizeFromOptions(values: JobOptionValues, warn: Warn) {
     nodes = ntasks;
     nodeList?.splice(ntasks);
   }
+  if (values["spread-job"] && nodes === undefined && ntasks !== undefined)
+    [nodes, maxNodes] = [Math.min(least, ntasks), ntasks];
   if (maxNodes !== undefined) maxNodes = Math.min(maxNodes, ntasks ?? maxNodes);
   if (maxNodes === nodes || values["use-min-nodes"]) maxNodes = undefined;
-  return { nodes, maxNodes, ntasks, nodeList, ntasksPerNode: values["ntasks-per-node"] ?? values["ntasks-per-socket"] };
+  return { nodes, maxNodes, ntasks, nodeList, ntasksPerNode, gpus };
 }
 
 function cpusForGpus(values: JobOptionValues): Partial<JobRequest> {
@@ -84,7 +101,6 @@ export function requestFromOptions(values: JobOptionValues, cwd: string, warn: W
     memoryMb: values.mem,
     memoryPerCpuMb: values["mem-per-cpu"],
     memoryPerGpuMb: values["mem-per-gpu"],
-    gpus: values.gpus || undefined,
     gpusPerNode: (values["gpus-per-node"] ?? values.gres) || undefined,
     gpusPerTask: values["gpus-per-task"] || undefined,
     exclusive: values.exclusive,
@@ -120,6 +136,8 @@ export function batchRequestFromOptions(values: SbatchValues, cwd: string, warn:
     error: filePattern(values.error),
     appendOutput: values["open-mode"],
     requeue: values["no-requeue"] ? false : values.requeue,
+    checkpointIntervalSeconds: values.checkpoint || undefined,
+    checkpointDir: values["checkpoint-dir"] && resolve(cwd, values["checkpoint-dir"]),
     killOnInvalidDependency: values["kill-on-invalid-dep"],
   });
 }

@@ -2,6 +2,7 @@ import type { Syntax } from "./getopt.ts";
 import { helpOptions, jobOptions, openMode, propagate, waitAllNodes } from "./job-options.ts";
 import { flag, type OptionValues, oneOf, option, textOption, unsupported } from "./option.ts";
 import { BAD_OPTION_STATUS } from "./refusal.ts";
+import { timeLimit } from "./values.ts";
 
 const options = {
   wrap: textOption("<command>", "Run this command with sh, in place of a script"),
@@ -23,6 +24,8 @@ const options = {
     "Cancel the job if its dependency can never hold",
     oneOf({ yes: true, no: false }),
   ),
+  checkpoint: option("<time> *_CHECKPOINT", "Take a checkpoint this often", timeLimit),
+  "checkpoint-dir": textOption("<directory> *_CHECKPOINT_DIR", "Where its checkpoints go"),
   "ignore-pbs": flag("*_IGNORE_PBS", "Do not warn of #PBS and #BSUB lines, which are never read"),
   propagate,
   ...jobOptions,

@@ -1,7 +1,9 @@
 // The one place where the bytes of a file that a user wrote become text.
 
 import { isUtf8 } from "node:buffer";
-import { closeSync, openSync, readSync } from "node:fs";
+import { closeSync, existsSync, openSync, readSync, statSync } from "node:fs";
+import { resolve } from "node:path";
+import { errnoOf, messageOf } from "../errors.ts";
 import { Refusal } from "./refusal.ts";
 
 export const MAX_FILE_BYTES = 16 * 1024 * 1024;
@@ -56,4 +58,20 @@ export function decodeText(bytes: Buffer): string {
 
 export function splitLines(text: string): string[] {
   return text.split(/\r\n|\r|\n/);
+}
+
+export function readUserFile(path: string, cwd: string): string {
+  try {
+    return decodeText(readLimitedFile(resolve(cwd, path)));
+  } catch (error) {
+    if (error instanceof Refusal) throw error;
+    throw new Refusal(`cannot read the file ${path}: ${errnoOf(error) ?? messageOf(error)}`);
+  }
+}
+
+/** For a path that no command line showed, which a daemon may be the one to read: a pipe could block it for ever. */
+export function readPlainFile(path: string, cwd: string): string {
+  const full = resolve(cwd, path);
+  if (!existsSync(full) || !statSync(full).isFile()) throw new Refusal(`${path} is not a file`);
+  return readUserFile(path, cwd);
 }

@@ -123,10 +123,13 @@ export const gres: Parser<number> = (text) => {
   return Number(match[1] ?? 1);
 };
 
-const MAIL_TYPE = /^(NONE|BEGIN|END|FAIL|REQUEUE|ALL|INVALID_DEPEND|STAGE_OUT|TIME_LIMIT(_[589]0)?|ARRAY_TASKS)$/;
+const MAIL_TYPE = /^(NONE|BEGIN|END|FAIL|REQUEUE|INVALID_DEPEND|STAGE_OUT|TIME_LIMIT(_[589]0)?|ARRAY_TASKS)$/;
 
 export const mailTypes = checked("use NONE, BEGIN, END, FAIL, ALL or a list of them", (text) => {
-  const types = text.toUpperCase().split(",");
+  const types = text
+    .toUpperCase()
+    .replace(/\bALL\b/, "INVALID_DEPEND,BEGIN,END,FAIL,REQUEUE,STAGE_OUT")
+    .split(",");
   return types.every((type) => MAIL_TYPE.test(type)) ? [...new Set(types)].join(",") : undefined;
 });
 

@@ -179,6 +179,10 @@ test("rslurm", async () => {
   expect(await lines("squeue -n r; squeue -hn r")).toEqual([header]);
 });
 
+test("Toil", async () => {
+  expect(await sh("scontrol show config")).toMatch(/^SchedulerTimeSlice += \d+ sec$/m);
+});
+
 test("PSI/J", async () => {
   const directives = [
     '--job-name="psi j"',

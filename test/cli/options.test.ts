@@ -99,6 +99,11 @@ describe("directives", () => {
     expect(directives("#SBATCH --gres=gpu:2 --cpus-per-gpu=2").minCpusPerNode).toBe(4);
   });
 
+  test("--ntasks-per-gpu gives the tasks or the GPUs", () => {
+    expect(directives("#SBATCH -G2 --ntasks-per-gpu=3")).toEqual({ gpus: 2, ntasks: 6 });
+    expect(directives("#SBATCH -n4 --ntasks-per-gpu=2")).toEqual({ gpus: 2, ntasks: 4 });
+  });
+
   test("a daemon reads only plain files for them", () => {
     expect(() => directives("#SBATCH -F /dev/null")).toThrow("/dev/null is not a file");
   });

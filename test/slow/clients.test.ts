@@ -10,7 +10,7 @@ async function runWorkflow(command) {
   const cluster = await startCluster();
   onTestFinished(() => cluster.stop());
   cpSync(join(import.meta.dirname, "workflows"), cluster.cwd, { recursive: true });
-  const output = await cluster.shell(`export HOME=$PWD USER=$(id -un) LC_ALL=C.UTF-8; ${command}`);
+  const output = await cluster.shell(`export HOME=$PWD USER=$(id -un) LOGNAME=$(id -un) LC_ALL=C.UTF-8; ${command}`);
   const jobs = await cluster.controller.call("listJobs", {});
   return {
     result: output.trim().split("\n").at(-1),

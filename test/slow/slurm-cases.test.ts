@@ -1,3 +1,3 @@
 import { testCases } from "../slurm/suite.ts";
 
-testCases("cases-slow", "cases-more");
+testCases("cases-slow");

@@ -1,3 +1,3 @@
 import { testCases } from "./suite.ts";
 
-testCases("cases");
+testCases("cases", "cases-more");
