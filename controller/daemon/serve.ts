@@ -111,5 +111,7 @@ export async function serve(
     await Promise.all([controller.stop(), pool?.stop()]);
     rmSync(instanceFiles(dir).endpoint, { force: true });
     await endProcesses(endpoint);
+    // Its dmr_wrapper would do this, had it not been killed along with its job.
+    if (options.private) rmSync(dir, { recursive: true, force: true, maxRetries: 3 });
   }
 }
