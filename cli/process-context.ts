@@ -1,6 +1,7 @@
 // Runs a command as this process.
 import { spawn } from "node:child_process";
 import { constants } from "node:os";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Environment } from "../protocol/environment.ts";
 import { errnoOf } from "../protocol/errors.ts";
 import type { ExitStatus } from "../protocol/job.ts";
@@ -64,5 +65,7 @@ export async function runAsProcess(name: string, command: Command, argv: string[
     if (errnoOf(error) !== "EPIPE") process.stderr.write(`${name}: error: cannot write the output: ${error.message}\n`);
     process.exit(errnoOf(error) === "EPIPE" ? 128 + constants.signals.SIGPIPE : 1);
   });
-  process.exit(await runCommand(name, command, ownContext(argv, currentDirectory(name))));
+  const status = await runCommand(name, command, ownContext(argv, currentDirectory(name)));
+  await nextTurn(); // A write that failed is reported only then.
+  process.exit(status);
 }
