@@ -38,6 +38,8 @@ export interface RecordOrders {
   dir: string;
   /** "-" is standard output. */
   output: string;
+  /** Of an export: times keep their milliseconds. */
+  precise?: boolean;
 }
 
 export type AnalysisOrders = ({ kind: "simulate" } & SimulateOrders) | ({ kind: "report" | "export" } & RecordOrders);

@@ -1,7 +1,7 @@
 // The page's side of the controller: the token, requests, and a stream that comes back by itself.
 import { DASHBOARD_PATH, type Frame } from "../protocol/dashboard.ts";
 
-export type Status = "connecting" | "live" | "reconnecting" | "stopped" | "unreachable" | "unauthorized";
+export type Status = "connecting" | "live" | "reconnecting" | "stopped" | "unreachable" | "crowded" | "unauthorized";
 
 const TOKEN_KEY = "slurm4dmr-token";
 const RETRY_MS = { first: 250, longest: 2000 };
@@ -68,6 +68,7 @@ export async function follow({ sequence, onFrame, onStatus }: Follower, signal: 
     } catch (error) {
       if (signal.aborted) return;
       if (error instanceof Refusal && error.status === 401) return onStatus("unauthorized");
+      if (error instanceof Refusal && error.status === 429) return onStatus("crowded");
     }
     if (stopping) return onStatus("stopped");
     onStatus("reconnecting");

@@ -7,6 +7,7 @@ import {
   type AnalysisOrders,
   analysisBundle,
   type MalleableModel,
+  type RecordOrders,
   type SimulateOrders,
 } from "../../protocol/analysis.ts";
 import { Failure } from "../../protocol/errors.ts";
@@ -103,8 +104,8 @@ export function addAnalysisCommands(
   context: CommandContext,
   perform: (action: Promise<number>) => void,
 ): void {
-  const write = (kind: "report" | "export") => (flags: DirectoryOption & { output: string }) =>
-    perform(analyse(context, { kind, dir: instanceDirectory(context, flags), output: flags.output }));
+  const write = (kind: "report" | "export") => (flags: DirectoryOption & Omit<RecordOrders, "dir">) =>
+    perform(analyse(context, { ...flags, kind, dir: instanceDirectory(context, flags) }));
 
   subcommand("dashboard", "print the link to the live dashboard, and how to reach it through ssh")
     .addHelpText("after", '\nExample:\n  xdg-open "$(slurm4dmr dashboard | head -1)"')
@@ -115,6 +116,7 @@ export function addAnalysisCommands(
     .action(write("report"));
   subcommand("export", "write the ended jobs as a trace in the Standard Workload Format (SWF)")
     .option("-o, --output <FILE>", "the file, or - for standard output", "-")
+    .option("--precise", "keep milliseconds, which simulate reads but other tools may not")
     .addHelpText("after", "\nExample:\n  slurm4dmr export -o run.swf && slurm4dmr simulate run.swf --nodes 8 --cpus 4")
     .action(write("export"));
   addSimulate(program, context, perform);

@@ -17,9 +17,9 @@ function reportOf(dir: string, { nodes, jobs, events, running }: Records): strin
 
 async function obey(orders: AnalysisOrders, streams: Streams): Promise<void> {
   if (orders.kind === "simulate") return simulateCommand(orders, streams);
-  const { kind, dir, output } = orders;
+  const { kind, dir, output, precise = false } = orders;
   const records = await readRecords(dir);
-  const text = kind === "report" ? reportOf(dir, records) : exportSwf(records.nodes, records.jobs);
+  const text = kind === "report" ? reportOf(dir, records) : exportSwf(records.nodes, records.jobs, precise);
   if (output !== "-") writeFile(output, text);
   streams.stdout.write(output === "-" ? text : `wrote ${output}\n`);
 }

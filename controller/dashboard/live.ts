@@ -46,7 +46,7 @@ class Reader {
     const events = store.eventsAfter(this.sequence, ITEMS_IN_A_FRAME);
     this.sequence += events.length;
     // A job's row comes only after its events.
-    const jobs = this.sequence < store.sequence ? [] : this.changedJobs();
+    const jobs = this.sequence < store.sequence + store.unsaved.events.length ? [] : this.changedJobs();
     const nodes = nodeViews(cluster).map(chartNode);
     const earlierNodes = this.nodes;
     this.nodes = JSON.stringify([nodes, cluster.closed]);

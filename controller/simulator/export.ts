@@ -4,12 +4,10 @@ import type { ChartNode } from "../../protocol/dashboard.ts";
 import type { JobView } from "../../protocol/job.ts";
 import { formatRecord, type SwfRecord } from "./swf.ts";
 
-const STATUS = { failed: 0, completed: 1, cancelled: 5 };
+/** From milliseconds to the seconds that are written. */
+type Rounding = (ms: number) => number;
 
-/** The format counts whole seconds. */
-function seconds(ms: number): number {
-  return Math.round(ms / 1000);
-}
+const STATUS = { failed: 0, completed: 1, cancelled: 5 };
 
 /** Time for which a job was held, or waited for another, is no wait for the scheduler. */
 function arrivalOf(job: JobView): number {
@@ -25,19 +23,21 @@ function sizeOf(job: JobView): number {
   return job.resizes > 0 && job.elapsedSeconds > 0 ? Math.round(job.cpuSeconds / job.elapsedSeconds) : job.size.cpus;
 }
 
-function runFields(job: JobView, startTime: number): Partial<SwfRecord> {
+function runFields(job: JobView, startTime: number, seconds: Rounding): Partial<SwfRecord> {
   const { usage } = job;
   return {
     waitTime: seconds(startTime - arrivalOf(job)),
     // A run time of 0 would read as a job that never ran.
-    runTime: Math.max(1, Math.round(job.elapsedSeconds)),
+    runTime: seconds(1000 * job.elapsedSeconds) || 1,
     allocatedProcessors: sizeOf(job),
-    averageCpuTime: usage ? Math.round((usage.userSeconds + usage.systemSeconds) / sizeOf(job)) : undefined,
+    averageCpuTime: usage ? seconds((1000 * (usage.userSeconds + usage.systemSeconds)) / sizeOf(job)) : undefined,
     usedMemory: usage ? Math.round(usage.peakMemoryKb) : undefined,
   };
 }
 
-export function exportSwf(nodes: ChartNode[], allJobs: JobView[]): string {
+/** The format counts whole seconds. A `precise` trace has milliseconds, which other tools may refuse. */
+export function exportSwf(nodes: ChartNode[], allJobs: JobView[], precise: boolean): string {
+  const seconds: Rounding = (ms) => (precise ? Math.round(ms) / 1000 : Math.round(ms / 1000));
   const jobs = allJobs.filter((job) => job.endTime !== null).sort((a, b) => arrivalOf(a) - arrivalOf(b));
   const origin = jobs[0] ? arrivalOf(jobs[0]) : Date.now();
   const partitions = [...new Set(jobs.map((job) => job.partition))];
@@ -46,7 +46,7 @@ export function exportSwf(nodes: ChartNode[], allJobs: JobView[]): string {
     "Computer: slurm4dmr",
     `MaxJobs: ${jobs.length}`,
     `MaxRecords: ${jobs.length}`,
-    `UnixStartTime: ${seconds(origin)}`,
+    `UnixStartTime: ${Math.round(origin / 1000)}`,
     `MaxNodes: ${nodes.length}`,
     `MaxProcs: ${sum(nodes.map((node) => node.cpus))}`,
     ...partitions.map((name, index) => `Partition: ${index + 1} ${name}`),
@@ -57,7 +57,7 @@ export function exportSwf(nodes: ChartNode[], allJobs: JobView[]): string {
     formatRecord({
       number: index + 1,
       submitTime: seconds(arrivalOf(job) - origin),
-      ...(job.startTime !== null && runFields(job, job.startTime)),
+      ...(job.startTime !== null && runFields(job, job.startTime, seconds)),
       requestedProcessors: sizeOf(job),
       requestedTime: job.timeLimitSeconds ?? undefined,
       status: statusOf(job),

@@ -80,6 +80,9 @@ test("the export is a trace of the ended jobs, and the same once the instance ha
     { executable: cancelled.id, waitTime: -1, runTime: -1, requestedProcessors: 1, status: 5 },
   ]);
 
+  const precise = parseSwf(await cluster.shell("slurm4dmr export --precise"), "export");
+  expect(precise.slice(0, 6).map(({ runTime }) => runTime)).toEqual(live.map((job) => job.elapsedSeconds));
+
   await cluster.shell("slurm4dmr stop");
   const contents = () => readdirSync(cluster.dir).map((name) => [name, readFileSync(join(cluster.dir, name), "hex")]);
   chmodSync(join(cluster.dir, "state.db"), 0o400);

@@ -24,6 +24,7 @@ const statusTexts: Record<Status, string> = {
   reconnecting: "Reconnecting…",
   stopped: "The instance has stopped",
   unreachable: "The controller does not answer",
+  crowded: "Too many dashboards are open; close some",
   unauthorized: "The token is wrong",
 };
 
@@ -43,7 +44,7 @@ export function App({ history, now, report, connection }: Props): JSX.Element {
             {statusTexts[connection.status]}
           </output>
         )}
-        {connection?.status === "unreachable" && (
+        {(connection?.status === "unreachable" || connection?.status === "crowded") && (
           <button type="button" onClick={connection.retry}>
             Try again
           </button>
