@@ -1,6 +1,7 @@
 // Puts the controller together: the store, the core, the agents, and the two ways in, links and REST.
 import { hostname } from "node:os";
 import { join } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import { pino } from "pino";
 import type { AgentApi, ControllerApi } from "../protocol/agent-api.ts";
 import type { ClientApi } from "../protocol/client-api.ts";
@@ -47,6 +48,8 @@ function createService(settings: ControllerSettings, config: Config, requestStop
 }
 
 export async function startController(settings: ControllerSettings, config: Config): Promise<RunningController> {
+  // By default V8 lets the heap grow to four times what is live, and the controller shares its node with jobs.
+  setFlagsFromString("--heap-growing-percent=30");
   let requestStop = (): void => {};
   const stopRequested = new Promise<void>((resolve) => {
     requestStop = resolve;

@@ -48,15 +48,22 @@ function overlap(wanted: string[] | undefined, present: string[]): boolean {
   return wanted?.some((each) => present.includes(each)) ?? true;
 }
 
+function candidateIds({ engine: { cluster, store } }: Service, filter: JobFilter): Iterable<JobId> {
+  const { refs, states } = filter;
+  if (refs || !states || states.some(hasEnded)) return store.candidateIds(filter);
+  return states.includes("PENDING")
+    ? Float64Array.from(cluster.jobs.keys()).sort()
+    : Float64Array.from(cluster.placed, ({ id }) => id).sort();
+}
+
 export async function listJobs(service: Service, filter: JobFilter): Promise<JobView[]> {
-  const { refs, states, partitions, nodes, afterId = 0, limit = Infinity } = filter;
+  const { refs, partitions, nodes, afterId = 0, limit = Infinity } = filter;
   const selections = new Groups<JobId, Selection>();
   for (const ref of refs ?? []) selections.add(ref.id, selectionOf(ref));
   await service.engine.commit();
 
   const views: JobView[] = [];
-  const onlyActive = states !== undefined && !states.some(hasEnded);
-  for (const id of service.engine.store.candidateIds(onlyActive ? { ...filter, endedSince: Infinity } : filter)) {
+  for (const id of candidateIds(service, filter)) {
     if (views.length >= limit) break;
     const whole = id > afterId ? lookUp(service, id) : undefined;
     const job = whole && refs ? narrow(whole, selections) : whole;

@@ -1,7 +1,8 @@
 import type { Database, Statement } from "better-sqlite3";
 
 const sql = {
-  putJob: "REPLACE INTO jobs VALUES (?, ?, ?, ?, ?, ?)",
+  putJob: `INSERT INTO jobs VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
+    SET name = excluded.name, state = excluded.state, end_time = excluded.end_time, job = excluded.job`,
   putText: "INSERT INTO texts (digest, text) VALUES (?, ?)",
   putSubmission: "INSERT INTO submissions VALUES (?, ?, ?, ?)",
   putEvent: "INSERT INTO events VALUES (?, ?, ?)",
@@ -22,8 +23,9 @@ const sql = {
   idsAfter: "SELECT id FROM jobs WHERE id > ? ORDER BY id",
   idsNamed: "SELECT id FROM jobs WHERE name IN (SELECT value FROM json_each(?)) AND end_time >= ? ORDER BY +id",
   textId: "SELECT id FROM texts WHERE digest = ?",
-  script: "SELECT text FROM submissions JOIN texts ON texts.id = script WHERE submissions.id = ?",
-  env: "SELECT text FROM submissions JOIN texts ON texts.id = env WHERE submissions.id = ?",
+  scriptId: "SELECT script FROM submissions WHERE id = ?",
+  envId: "SELECT env FROM submissions WHERE id = ?",
+  text: "SELECT text FROM texts WHERE id = ?",
   idOfKey: "SELECT id FROM submissions WHERE key = ?",
   events: "SELECT event FROM events WHERE job_id = ? ORDER BY sequence",
   eventsAfter: "SELECT event FROM events WHERE sequence > ? ORDER BY sequence LIMIT ?",

@@ -17,6 +17,15 @@ function parseOne<Value>(row: unknown): Value | undefined {
   return row === undefined ? undefined : JSON.parse(row as string);
 }
 
+/** Jobs that start one after another mostly have the same script and environment. */
+function rememberingLast<Value>(read: (id: unknown) => Value): (id: unknown) => Value {
+  let last: { id: unknown; value: Value } | undefined;
+  return (id) => {
+    if (!last || last.id !== id) last = { id, value: read(id ?? null) };
+    return last.value;
+  };
+}
+
 export class Store {
   unsaved = new Batch();
   /** The number of the latest event on disk. They count from 1, without gaps. */
@@ -24,6 +33,9 @@ export class Store {
   private readonly database: Database;
   private readonly sql: Statements;
   private readonly writeBatch: () => void;
+
+  private readonly readScript = rememberingLast((id) => this.sql.text.get(id) as string | undefined);
+  private readonly readEnv = rememberingLast((id) => parseOne<Payload["env"]>(this.sql.text.get(id)));
 
   constructor(path: string) {
     this.database = openDatabase(path);
@@ -78,8 +90,8 @@ export class Store {
 
   payload(id: JobId): Payload {
     const { script, env } = this.unsaved.submissions.get(id) ?? {
-      script: this.sql.script.get(id) as string | undefined,
-      env: parseOne<Payload["env"]>(this.sql.env.get(id)),
+      script: this.readScript(this.sql.scriptId.get(id)),
+      env: this.readEnv(this.sql.envId.get(id)),
     };
     return { script, env };
   }
