@@ -101,6 +101,8 @@ export function namedLayout<Row>(format: string, fields: Field<Row>[], all: stri
 
 export function fit(text: string, width: number, right: boolean): string {
   if (width === 0) return text;
+  // Only characters that take two code units need counting one by one.
+  if (!/[\ud800-\udfff]/.test(text)) return text.slice(0, width)[right ? "padStart" : "padEnd"](width);
   const kept = [...text].slice(0, width);
   const padding = " ".repeat(width - kept.length);
   return right ? padding + kept.join("") : kept.join("") + padding;

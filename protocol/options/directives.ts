@@ -30,6 +30,8 @@ export function checkScript(script: string): void {
       "instead of expected UNIX line breaks (\\n).",
     ]);
   }
+  if (/^[^\n]*\r/.test(text))
+    throw new Refusal("Batch script ends its lines with \\r; save it with UNIX line breaks (\\n)");
 }
 
 /** The lines before the first command. */

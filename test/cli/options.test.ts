@@ -121,6 +121,10 @@ describe("directives", () => {
     fc.assert(fc.property(fc.string(), (line) => refusesCleanly(() => directives(`#SBATCH ${line}`))));
   });
 
+  test("old Mac line ends are refused", () => {
+    expect(() => checkScript("#!/bin/sh\rtrue\r")).toThrow("UNIX line breaks");
+  });
+
   test("a byte-order mark hides no #!", () => {
     expect(() => checkScript("\uFEFF#!/bin/sh\n")).not.toThrow();
     expect(() => checkScript("\uFEFFtrue\n")).toThrow("must start with #!");
