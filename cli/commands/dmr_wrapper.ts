@@ -8,7 +8,7 @@ import { CLUSTER_NAME, type Environment } from "../../protocol/environment.ts";
 import { installation } from "../../protocol/installation.ts";
 import type { LinkAddress } from "../../protocol/link/address.ts";
 import { connectLink } from "../../protocol/link/connect.ts";
-import { readUserFile } from "../../protocol/options/directives.ts";
+import { readUserFile } from "../../protocol/options/user-text.ts";
 import type { StepApi } from "../../protocol/step-api.ts";
 import type { Command, CommandContext } from "../command.ts";
 import { inPrivateInstance } from "../slurm4dmr/private-instance.ts";

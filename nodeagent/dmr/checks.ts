@@ -20,6 +20,7 @@ export class Checks {
   private request: ResizeRequest | undefined;
   private snapshot: Snapshot | undefined;
   private ranksWait = false;
+  private committing = false;
 
   constructor(owner: ChecksOwner) {
     this.owner = owner;
@@ -34,7 +35,8 @@ export class Checks {
   check(check: Check): void {
     const { kind } = check.wish;
     const checkpoint = this.owner.imaging.wanted?.attempt.order;
-    const resting = !this.request && kind !== "expand" && kind !== "shrink" && this.backoff.isWaiting;
+    const canWait = !this.request && kind !== "expand" && kind !== "shrink";
+    const resting = canWait && (this.backoff.isWaiting || (this.committing && !check.blocking));
     const state = this.request?.state;
     const waitsForNodes = state?.kind === "pending" && state.waitsFor === "nodes";
     if (checkpoint && (checkpoint.vacate || resting || waitsForNodes)) {
@@ -64,6 +66,14 @@ export class Checks {
     this.request = this.snapshot = undefined;
     this.backoff.reset();
     return { grant, check: request.check, snapshot };
+  }
+
+  /** Until the last resize's ranks have exited, a check that does not block is put off rather than kept waiting. */
+  async restDuring(commit: Promise<unknown>): Promise<void> {
+    this.committing = true;
+    await commit;
+    this.committing = false;
+    this.owner.sendNews();
   }
 
   end(): void {

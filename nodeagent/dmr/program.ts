@@ -154,6 +154,7 @@ export class MalleableProgram {
     };
     this.handover = new Handover(owner, this.members, grant, check.mechanism);
     this.settleAfter(this.handover.committed);
+    void this.checks.restDuring(this.settled);
   }
 
   private startRanks({ hosts, release }: Plan, next: Layout, mechanism: Mechanism): Cohort {

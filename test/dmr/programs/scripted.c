@@ -164,6 +164,8 @@ static bool obey(const char *name, const char *value) {
         dmr_set_policy(!strcmp(value, "round") ? dmr_get_policy_round()
                        : !strcmp(value, "ce")  ? dmr_policy_ce()
                                                : &to_three);
+    else if (!strcmp(name, "leak"))
+        MPI_Comm_dup(COMM, &(MPI_Comm){0});
     else if (!strcmp(name, "cancel"))
         dmr_cancel_expansion();
     else if (!strcmp(name, "abort") && rank == size - 1)
