@@ -39,7 +39,7 @@ function whyDropped(record: SwfRecord, capacity: number): string | null {
   if (record.submitTime < 0) return "no submit time";
   if (record.runTime <= 0) return "no run time";
   if (cpusOf(record) <= 0) return "no processor count";
-  return cpusOf(record) > capacity ? `more than the cluster's ${capacity} processors` : null;
+  return cpusOf(record) > capacity ? `more processors than the cluster's ${capacity}` : null;
 }
 
 export function workloadOf(

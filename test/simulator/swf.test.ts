@@ -97,7 +97,7 @@ test("every record is simulated, or counted with its reason", () => {
       "no run time": 2,
       "no submit time": 1,
       "no processor count": 1,
-      "more than the cluster's 4 processors": 1,
+      "more processors than the cluster's 4": 1,
       "only a part of a preempted job": 1,
     },
   });
