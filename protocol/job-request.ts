@@ -7,7 +7,7 @@ const amount = (description: string) => Type.Optional(Type.Integer({ minimum: 0,
 const flag = (description: string) => Type.Optional(Type.Boolean({ description }));
 const cString = Type.String({ pattern: "^[^\\u0000]*$", maxLength: 131_071 });
 const text = (description: string) => Type.Optional(Type.String({ ...cString, description }));
-const texts = (description: string) => Type.Optional(Type.Array(cString, { description }));
+const texts = (description: string) => Type.Optional(Type.Array(cString, { maxItems: 65_536, description }));
 export const absolutePath = (description: string) =>
   Type.String({ ...cString, pattern: "^/[^\\u0000]*$", description });
 

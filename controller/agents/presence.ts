@@ -31,7 +31,7 @@ export function register(service: Service, link: Link<AgentApi>, params: ParamsO
   if (previousLink !== link) previousLink?.close();
 
   const strays = engine.apply((cluster) => {
-    if (!isKnown) addNode(cluster, name);
+    if (!isKnown) addNode(cluster, name, outerJob);
     if (previous && (previous.pid !== pid || previous.address.socket !== address.socket)) nodeLost(cluster, name);
     nodeUp(cluster, name, resources, outerJob);
     return reconcile(cluster, name, leading);

@@ -3,10 +3,10 @@ import { createHash, timingSafeEqual } from "node:crypto";
 import swagger from "@fastify/swagger";
 import { type FastifyInstance, type FastifyReply, type FastifyRequest, fastify } from "fastify";
 import { errnoOf, errorCatalogue, Failure, messageOf } from "../../protocol/errors.ts";
-import { decodeText } from "../../protocol/options/user-text.ts";
+import { decodeText, MAX_FILE_BYTES } from "../../protocol/options/user-text.ts";
 import { dashboardRoutes } from "../dashboard/routes.ts";
 import type { Service } from "../service/service.ts";
-import { checker, MAX_SCRIPT_BYTES } from "../service/validation.ts";
+import { checker } from "../service/validation.ts";
 import { slurmRoutes } from "./slurm/routes.ts";
 import { checkpointRoutes } from "./v1/checkpoint.ts";
 import { clusterRoutes } from "./v1/cluster.ts";
@@ -14,7 +14,7 @@ import { eventRoutes } from "./v1/events.ts";
 import { jobRoutes } from "./v1/jobs.ts";
 import { resizeRoutes } from "./v1/resize.ts";
 
-const MAX_BODY_BYTES = 2 * MAX_SCRIPT_BYTES;
+const MAX_BODY_BYTES = 2 * MAX_FILE_BYTES;
 
 function digest(text: string): Buffer {
   return createHash("sha256").update(text).digest();

@@ -1,5 +1,6 @@
 // An elastic instance: how many more nodes it could use, and which of its own it can give back.
 import { Failure } from "../../protocol/errors.ts";
+import { compareHosts } from "../../protocol/hostlist.ts";
 import type { NodeResources } from "../../protocol/node.ts";
 import { type Cluster, nodeNamed, nodesChanged, post } from "./model/cluster.ts";
 import { sizeOf } from "./model/index-set.ts";
@@ -11,13 +12,18 @@ import { demandIn, freeNow, partitionNamed, partitionNames } from "./scheduling/
 import { place } from "./scheduling/placement.ts";
 import { headroom, prospects, withProspects } from "./scheduling/prospects.ts";
 
-export function addNode(cluster: Cluster, name: string): Node {
-  const position = ([...cluster.nodes.values()].at(-1)?.position ?? -1) + 1;
-  const node = newNode(name, position, cluster.rules.nodes.get(name)?.features ?? []);
-  cluster.nodes.set(name, node);
+/** An outer job's nodes stay in Slurm's order however they register, so that its first is the last to be given up. */
+export function addNode(cluster: Cluster, name: string, outerJob: string | null): Node {
+  const node = { ...newNode(name, 0, cluster.rules.nodes.get(name)?.features ?? []), outerJob };
+  const nodes = [...cluster.nodes.values()];
+  const next = nodes.findIndex(
+    (other) => outerJob && other.outerJob === outerJob && compareHosts(name, other.name) < 0,
+  );
+  nodes.splice(next < 0 ? nodes.length : next, 0, node);
+  cluster.nodes.clear();
+  for (const [position, each] of nodes.entries()) cluster.nodes.set(each.name, Object.assign(each, { position }));
   for (const rule of cluster.rules.partitions) {
-    const partition = partitionNamed(cluster, rule.name);
-    if (rule.nodes?.includes(name) ?? true) partition.nodes = [...partition.nodes, node];
+    partitionNamed(cluster, rule.name).nodes = nodes.filter((each) => rule.nodes?.includes(each.name) ?? true);
   }
   nodesChanged(cluster);
   return node;

@@ -4,8 +4,7 @@ import { closest } from "fastest-levenshtein";
 import type { JobChanges } from "../../protocol/client-api.ts";
 import { Failure } from "../../protocol/errors.ts";
 import { JobRequest } from "../../protocol/job-request.ts";
-
-export const MAX_SCRIPT_BYTES = 16 * 1024 * 1024;
+import { MAX_FILE_BYTES } from "../../protocol/options/user-text.ts";
 
 const options = { verbose: true, validateSchema: false, meta: false, allowUnionTypes: true, discriminator: true };
 const ajv = new Ajv(options);
@@ -36,8 +35,8 @@ const checkRequestShape = checker(JobRequest, "a job request");
 
 export function checkJobRequest(request: JobRequest): void {
   checkRequestShape(request);
-  if ((request.script?.length ?? 0) > MAX_SCRIPT_BYTES) {
-    throw new Failure("TOO_LARGE", `the script is over ${MAX_SCRIPT_BYTES} bytes; keep its data in a file of its own`);
+  if ((request.script?.length ?? 0) > MAX_FILE_BYTES) {
+    throw new Failure("TOO_LARGE", `the script is over ${MAX_FILE_BYTES} bytes; keep its data in a file of its own`);
   }
   const badName = Object.keys(request.env ?? {}).find((name) => !/^[^=\0]+$/.test(name));
   if (badName !== undefined) {

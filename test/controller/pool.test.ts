@@ -7,7 +7,9 @@ import { refusal, startModel } from "./support/model.ts";
 function startElastic(isPrivate = false) {
   const model = startModel({ cpus: [4], elastic: { maxNodes: 4, private: isPrivate } });
   const grant = (name) =>
-    model.apply((cluster) => nodeUp(cluster, addNode(cluster, name).name, { cpus: 4, memoryMb: 4096, gpus: 0 }, "7"));
+    model.apply((cluster) =>
+      nodeUp(cluster, addNode(cluster, name, "7").name, { cpus: 4, memoryMb: 4096, gpus: 0 }, "7"),
+    );
   const plan = () => model.apply(planPool);
   return { ...model, grant, wanted: () => plan().wanted, isClaimed: (name) => plan().claimed.has(name) };
 }
@@ -49,6 +51,14 @@ test("a request to grow waits for new nodes, and claims them as they come", () =
   expect([model.wanted(), model.isClaimed("x1")]).toEqual([0, false]);
   model.apply(orderResize, id, 4);
   expect(model.wanted()).toBe(2);
+});
+
+test("an outer job's nodes are taken in order, however they registered", () => {
+  const model = startElastic();
+  const id = model.submit();
+  for (const name of ["x10", "x9", "x11"]) model.grant(name);
+  model.check(id, { policy: "size", nodes: 4 });
+  expect(model.view(id).nodes).toEqual(["n1", "x9", "x10", "x11"]);
 });
 
 test("when the site refuses, the job is told once, and may ask again", () => {

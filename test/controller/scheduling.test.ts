@@ -22,6 +22,7 @@ describe("placement, as tasks/CPUs on each node", () => {
     [{ nodes: 2, ntasks: 5, overcommit: true }, "n1:3/1 n2:2/1"],
     [{ ntasks: 4, memoryPerCpuMb: 2048 }, "n1:2/2 n2:2/2"],
     [{ nodeList: ["n3.example.org"], ntasks: 6, excludeNodes: ["n1"] }, "n2:4/4 n3:2/2"],
+    [{ minCpusPerNode: 3 }, "n1:3/3"],
     [{ nodes: 2, maxNodes: 8 }, "n1:1/1 n2:1/1 n3:1/1 n4:1/1"],
   ])("%j", (request, expected) => {
     const model = startModel();

@@ -26,7 +26,8 @@ function close(cluster: Cluster, job: Job, outcome: Outcome, attempt: Attempt | 
 }
 
 export function endPending(cluster: Cluster, job: Job, detail: Partial<Outcome> = {}): void {
-  close(cluster, job, { ...CANCELLED, ...detail }, null);
+  const reason = (job.state.kind === "pending" && job.state.blocker) || "None";
+  close(cluster, job, { ...CANCELLED, reason, ...detail }, null);
 }
 
 export function returnToQueue(cluster: Cluster, job: Job): void {

@@ -7,6 +7,7 @@ import { bookedShares, type Job, leadOf, nodeNames, type Run, runOf } from "../m
 import type { NodeRecord } from "../model/node.ts";
 import { admit } from "../model/registry.ts";
 import { addNode, removeNode } from "../pool.ts";
+import { defaultPartition } from "../scheduling/demand.ts";
 import { currentRun, endPending, finishRun, returnToQueue } from "./end.ts";
 import { nodeFailure, setNodeSize } from "./nodes.ts";
 import { watchTime } from "./time.ts";
@@ -24,7 +25,8 @@ function restoreNode(cluster: Cluster, { name, size, returned, ...facts }: NodeR
     return;
   }
   const node =
-    cluster.nodes.get(name) ?? (cluster.elastic && facts.outerJob !== null ? addNode(cluster, name) : undefined);
+    cluster.nodes.get(name) ??
+    (cluster.elastic && facts.outerJob !== null ? addNode(cluster, name, facts.outerJob) : undefined);
   if (!node) return;
   Object.assign(node, facts);
   if (size) setNodeSize(cluster, node, size);
@@ -39,6 +41,8 @@ function restoreJob(cluster: Cluster, job: Job): void {
     if (verdict) endPending(cluster, job, verdict);
     else returnToQueue(cluster, job);
   } else if (run) {
+    // The configuration may have changed under the job.
+    if (!cluster.partitions.has(run.partition)) run.partition = defaultPartition(cluster);
     book(cluster, bookedShares(run));
     if (job.state.kind !== "completing") watchTime(cluster, job, run);
   }

@@ -31,7 +31,7 @@ function indices(set: IndexSet): number[] {
   return all;
 }
 
-function fromSorted(sorted: Iterable<number>): IndexSet {
+function fromSorted(sorted: number[]): IndexSet {
   const set: IndexSet = [];
   for (const index of sorted) {
     const run = set.at(-1);
@@ -54,7 +54,12 @@ function has(set: IndexSet, index: number): boolean {
 }
 
 export function union(sets: IndexSet[]): IndexSet {
-  return fromSorted(new Set(Uint32Array.from(indices(sets.flat())).sort()));
+  const runs = sets.flat();
+  const present = new Uint8Array(runs.reduce((most, [, last]) => Math.max(most, last + 1), 0));
+  for (const [first, last, step] of runs) for (let index = first; index <= last; index += step) present[index] = 1;
+  const sorted: number[] = [];
+  for (let index = present.indexOf(1); index >= 0; index = present.indexOf(1, index + 1)) sorted.push(index);
+  return fromSorted(sorted);
 }
 
 export function intersection(a: IndexSet, b: IndexSet): IndexSet {

@@ -8,7 +8,7 @@ import { decide } from "./decide.ts";
 /** Takes all that is free on the job's nodes. What other jobs hold there follows as they end. */
 export function takeWholeNodes(cluster: Cluster, job: Job): void {
   const run = runOf(job) as Run;
-  if (run.shares.every((share) => nodeNamed(cluster, share.node).free.cpus === 0)) return;
+  if (run.shares.every((share) => nodeNamed(cluster, share.node).free.cpus <= 0)) return;
   const ascending = (positions: number[]): number[] => positions.sort((a, b) => a - b);
   const shares = run.shares.map((share) => {
     const node = nodeNamed(cluster, share.node);

@@ -23,9 +23,12 @@ const MAX_CACHED_NEEDS = 10_000;
 export const freeNow: Offer = (node) => (takesJobs(node) ? node.free : NOTHING);
 export const whenIdle: Offer = (node) => (takesJobs(node) ? sizeOfNode(node) : NOTHING);
 
+export function defaultPartition({ rules }: Cluster): string {
+  return rules.partitions.find((each) => each.isDefault)?.name ?? "";
+}
+
 export function partitionNames(cluster: Cluster, { partition }: JobSpec): string[] {
-  if (partition) return partition.split(",");
-  return cluster.rules.partitions.filter((each) => each.isDefault).map((each) => each.name);
+  return partition ? partition.split(",") : [defaultPartition(cluster)];
 }
 
 export function partitionNamed(cluster: Cluster, name: string): Partition {

@@ -10,7 +10,7 @@ export interface Geometry {
   tasks: number | null;
   /** With `tasks`, the most on one node. */
   tasksPerNode: number;
-  /** On a whole node, as many tasks as fit. */
+  /** Each node then has as many tasks as its CPUs allow. */
   tasksUnstated: boolean;
   cpusPerTask: number;
   minCpusPerNode: number;

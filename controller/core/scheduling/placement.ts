@@ -122,15 +122,8 @@ function deal(total: number, limits: number[], inTurn: boolean): number[] {
 }
 
 /** An exclusive job gets every CPU and GPU, and the memory that goes with them. */
-function wholeNode(demand: Demand, node: Node, room: NodeResources, tasks: number): Slot {
-  const { cpus, gpus } = room;
-  return {
-    node,
-    cpus,
-    gpus,
-    memoryMb: Math.min(room.memoryMb, memoryFor(demand, node, cpus, gpus)),
-    tasks: demand.tasksUnstated ? Math.floor(cpus / demand.cpusPerTask) : tasks,
-  };
+function wholeNode(demand: Demand, node: Node, { cpus, gpus, memoryMb }: NodeResources): NodeResources {
+  return { cpus, gpus, memoryMb: Math.min(memoryMb, memoryFor(demand, node, cpus, gpus)) };
 }
 
 export function fits(demand: Demand, offer: Offer): boolean {
@@ -145,7 +138,9 @@ export function place(demand: Demand, offer: Offer): Slot[] | null {
   const gpusOn = demand.gpus ? deal(demand.gpus, gpuLimits, true) : gpuLimits;
   return chosen.map(({ node }, index) => {
     const tasks = tasksOn[index] as number;
-    if (demand.exclusive) return wholeNode(demand, node, offer(node), tasks);
-    return { node, tasks, ...amountFor(demand, node, tasks, gpusOn[index] as number) };
+    const { cpus, gpus, memoryMb } = demand.exclusive
+      ? wholeNode(demand, node, offer(node))
+      : amountFor(demand, node, tasks, gpusOn[index] as number);
+    return { node, cpus, gpus, memoryMb, tasks: demand.tasksUnstated ? Math.floor(cpus / demand.cpusPerTask) : tasks };
   });
 }
