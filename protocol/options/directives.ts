@@ -80,5 +80,3 @@ export function readDirectives(script: string, scriptName: string, cwd: string, 
 export function requestFromDirectives(script: string, cwd: string, now: number): Partial<JobRequest> {
   return batchRequestFromOptions(readDirectives(script, "script", cwd, now), cwd, () => {});
 }
-
-export { readUserFile } from "./user-text.ts";
