@@ -25,7 +25,7 @@ const measures: [name: string, field: keyof Figures, format: (value: number) => 
   ["Utilisation", "utilisation", (value) => `${(100 * value).toFixed(1)}%`],
 ];
 
-export function counted(count: number, noun: string): string {
+function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 

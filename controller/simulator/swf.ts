@@ -4,7 +4,7 @@ import { gunzipSync } from "node:zlib";
 import { errnoOf, Failure, messageOf } from "../../protocol/errors.ts";
 import { decodeText, splitLines } from "../../protocol/options/user-text.ts";
 
-export const swfFields = [
+const swfFields = [
   "number",
   "submitTime",
   "waitTime",
