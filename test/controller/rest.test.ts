@@ -136,6 +136,28 @@ test("a body past the limit is refused before it is read", async () => {
   socket.destroy();
 });
 
+test("a reader that stalls holds nobody up, and then gets every event in order", async () => {
+  const name = "x".repeat(100_000);
+  const stream = await fetch(`${cluster.env.SLURM4DMR_URL}/v1/events`, {
+    headers: { authorization: `Bearer ${cluster.env.SLURM4DMR_TOKEN}` },
+  });
+  const jobs = await Promise.all(Array.from({ length: 150 }, () => cluster.submit("true", { hold: true, name })));
+  let text = "";
+  for await (const chunk of stream.body.pipeThrough(new TextDecoderStream())) {
+    text += chunk.replaceAll("x", "");
+    if (text.includes(`"jobId":${jobs.at(-1).id},`)) break;
+  }
+  const submitted = [...text.matchAll(/"jobId":(\d+),/g)].map(([, id]) => Number(id));
+  expect(submitted.filter((id) => id >= jobs[0].id)).toEqual(jobs.map(({ id }) => id));
+});
+
+test("what users write stays data in queries and messages", async () => {
+  const hostile = "a\nb\u001b[2J'); DROP TABLE jobs; --";
+  const { id } = await cluster.submit("true", { hold: true, name: hostile });
+  expect(await cluster.controller.call("listJobs", { names: [hostile] })).toMatchObject([{ id, name: hostile }]);
+  expect((await submit("true", { partition: hostile })).body.message).toContain("a b?[2J");
+});
+
 test("a link checks a request as REST does", async () => {
   await expect(cluster.submit("true", { nodes: 0 })).rejects.toThrow("nodes must be >= 1");
 });

@@ -2,6 +2,13 @@ import { closeSync, copyFileSync, openSync, readdirSync, readFileSync, rmSync, w
 import { join } from "node:path";
 import Sqlite from "better-sqlite3";
 import { afterEach, beforeEach, expect, test } from "vitest";
+import { loadConfig } from "../../controller/config/load.ts";
+import { rulesFor } from "../../controller/config/rules.ts";
+import { jobEnded } from "../../controller/core/lifecycle/end.ts";
+import { nodeUp } from "../../controller/core/lifecycle/nodes.ts";
+import { findJob } from "../../controller/core/model/registry.ts";
+import { jobView } from "../../controller/core/views.ts";
+import { Engine } from "../../controller/service/engine.ts";
 import { FORMAT } from "../../controller/store/database.ts";
 import { Store } from "../../controller/store/store.ts";
 import { makeTempDir } from "../support/shell.ts";
@@ -25,6 +32,31 @@ test("it needs no shared memory, and keeps a second controller out", () => {
   expect(readdirSync(dir)).toEqual(["state.db", "state.db-wal"]);
   expect(() => new Store(path)).toThrow("in use by another controller");
   store.close();
+});
+
+test("a database of format 1 opens, and its queue goes on", async () => {
+  copyFileSync(new URL("fixtures/format-1.db", import.meta.url), path);
+  const nodeNames = ["n1", "n2"];
+  const setup = { rules: rulesFor(loadConfig(undefined).config, nodeNames), nodeNames, endTime: null };
+  const engine = new Engine(setup, new Store(path), console);
+  const { cluster, store } = engine;
+  const summary = (id) => {
+    const { name, state, reason, nodes, array } = jobView(cluster, findJob(cluster, id), { user: "user", uid: 1 });
+    return [name, state, reason, nodes.join(), array?.tasks].join(" ").trim();
+  };
+  await engine.change(() => nodeUp(cluster, "n1", { cpus: 2, memoryMb: 2048, gpus: 0 }));
+  expect([1, 2, 3].map(summary)).toEqual([
+    "failed FAILED NonZeroExitCode n1",
+    "grown RUNNING None n1,n2",
+    "array PENDING Dependency  1,3,5,7,9",
+  ]);
+  expect(store.events(2).map(({ kind }) => kind)).toEqual(["submitted", "started", "tookWholeNodes", "grew"]);
+  expect([store.payload(3), store.idOfKey("key")]).toEqual([{ script: "#!/bin/sh\ntrue\n", env: { A: "é" } }, 3]);
+  expect(store.steps(1)).toMatchObject([{ stepId: 0, state: "FAILED" }]);
+
+  await engine.change(() => jobEnded(cluster, { jobId: 2, restarts: 0, exit: { code: 0, signal: 0 }, usage: null }));
+  expect(summary(4)).toBe("array RUNNING None n1 1");
+  engine.stop();
 });
 
 test("a newer format is refused, untouched", () => {

@@ -16,6 +16,12 @@ export type Description = JobChanges & Partial<Pick<JobRequest, "script" | "env"
 const UNSUPPORTED =
   /^(reservation|licenses|deadline|burst_buffer|container|container_id|crontab|reboot|immediate|x11|cpus_per_gpu|cpus_per_tres|memory_per_tres|gpus_per_socket|tres_per_socket|time_minimum|end_time)$/;
 
+const FLAGS = new Map(Object.entries({ true: true, yes: true, 1: true, false: false, no: false, 0: false }));
+
+function asText(value: unknown): string {
+  return typeof value === "string" ? value : JSON.stringify(value);
+}
+
 function isUnset(value: unknown): boolean {
   const { set, infinite } = (value ?? {}) as Fields;
   return value === null || (set === false && !infinite) || (Array.isArray(value) && value.length === 0);
@@ -37,10 +43,12 @@ class Reader {
     throw new Failure("INVALID_INPUT", `${name} cannot be ${JSON.stringify(this.fields[name]).slice(0, 80)}`);
   }
 
+  /** A list is joined with commas. */
   text(name: string): string | undefined {
-    return this.take(name, (value) =>
-      [value].flat().some((part) => typeof part === "object") ? undefined : String(value),
-    );
+    return this.take(name, (value) => {
+      const parts = [value].flat();
+      return parts.some((part) => typeof part === "object") ? undefined : parts.join();
+    });
   }
 
   /** No limit is 0. `parse` reads the forms that sbatch takes. */
@@ -54,9 +62,7 @@ class Reader {
   }
 
   flag(name: string): boolean | undefined {
-    return this.take(name, (value) =>
-      /^(true|yes|1)$/i.test(String(value)) ? true : /^(false|no|0)$/i.test(String(value)) ? false : undefined,
-    );
+    return this.take(name, (value) => FLAGS.get(asText(value).toLowerCase()));
   }
 
   option<Value>(name: string, parse: Parser<Value>): Value | undefined {
@@ -72,9 +78,9 @@ class Reader {
 function readEnvironment(value: unknown): Record<string, string> | undefined {
   if (typeof value !== "object") return undefined;
   const pairs = Array.isArray(value)
-    ? value.map((pair) => String(pair).split(/=(.*)/s))
+    ? value.map((pair) => asText(pair).split(/=(.*)/s))
     : Object.entries(value as Fields);
-  return Object.fromEntries(pairs.map(([name, text = ""]) => [name, String(text)]));
+  return Object.fromEntries(pairs.map(([name, text = ""]) => [name, asText(text)]));
 }
 
 function readSize(job: Reader): Description {
@@ -118,7 +124,7 @@ function readTiming(job: Reader): Description {
     "begin_time",
     (text) => futureTime(text, { name: "begin", now: Date.now(), readText: () => "" }) / 1000,
   );
-  const signal = job.take("kill_warning_signal", (value) => parseSignal(String(value)));
+  const signal = job.take("kill_warning_signal", (value) => parseSignal(asText(value)));
   const [seconds = 60, flags = ""] = [job.number("kill_warning_delay"), job.text("kill_warning_flags")];
   return {
     timeLimitSeconds: limit && limit * 60,
@@ -144,7 +150,7 @@ export function readDescription(fields: unknown): { description: Description; ig
   const description = defined<Description>({
     script: job.text("script"),
     env: job.take("environment", readEnvironment),
-    args: job.take("argv", (value) => (Array.isArray(value) ? value.slice(1).map(String) : undefined)),
+    args: job.take("argv", (value) => (Array.isArray(value) ? value.slice(1).map(asText) : undefined)),
     cwd: job.text("current_working_directory"),
     name: job.text("name"),
     partition: job.text("partition"),

@@ -8,7 +8,7 @@ import type { Service } from "../../service/service.ts";
 import { type App, only, whenClientLeaves } from "./route.ts";
 
 const MAX_STREAMS = 1000;
-const EVENTS_AT_ONCE = 256;
+const EVENTS_AT_ONCE = 64;
 
 const Query = only({
   after: Type.Optional(Type.Integer({ minimum: 0, description: "Starts after this event; 0 is all. Default: now" })),

@@ -69,7 +69,7 @@ export function intersection(a: IndexSet, b: IndexSet): IndexSet {
 
 /** `part` must lie within `set`. Taking out one index costs nothing for each that remains. */
 export function difference(set: IndexSet, part: IndexSet): IndexSet {
-  if (sizeOf(part) > 1) return fromSorted(indices(set).filter((index) => !has(part, index)));
+  if (sizeOf(part) !== 1) return fromSorted(indices(set).filter((index) => !has(part, index)));
   const index = lowest(part);
   return set.flatMap((run) => {
     const [first, last, step] = run;
