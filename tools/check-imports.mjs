@@ -21,7 +21,7 @@ function* importFaults(folder) {
     for (const { fileName: target } of ts.preProcessFile(ts.sys.readFile(file)).importedFiles) {
       if (file.startsWith("controller/core/") && target.startsWith("node:"))
         yield `${file}: the core is pure, but imports ${target}`;
-      if (!target.startsWith(".")) continue;
+      if (!target.startsWith(".") || target.endsWith("/package.json")) continue;
       const [owner] = join(dirname(file), target).split("/");
       if (owner !== folder && !mayImport[folder].includes(owner)) yield `${file}: ${folder}/ may not import ${target}`;
     }
