@@ -3,12 +3,27 @@ import { type MpiCluster, median, withPrograms, withSpread } from "./mpi-cluster
 
 const RESIZES = 12;
 
-/** Runs a job, and gives the numbers on its lines by their first word. */
-async function figures(cluster: MpiCluster, script: string, nodes: number): Promise<(word: string) => number[]> {
+/** Gives the numbers on the lines that start with a word. */
+type Figures = (word: string) => number[];
+
+function figuresIn(output: string): Figures {
+  return (word) =>
+    output.split("\n").flatMap((line) => (line.startsWith(`${word} `) ? Number(line.split(" ")[1]) : []));
+}
+
+async function figures(cluster: MpiCluster, script: string, nodes: number): Promise<Figures> {
   const job = await cluster.runJob(script, { nodes, exclusive: true });
   if (job.exitCode !== 0) throw new Error(`${script} failed:\n${job.output()}`);
-  const lines = job.output().split("\n");
-  return (word) => lines.filter((line) => line.startsWith(`${word} `)).map((line) => Number(line.split(" ")[1]));
+  return figuresIn(job.output());
+}
+
+/** The machine's own mpirun, with the Open MPI settings that local jobs get. */
+async function restartByHand(cluster: MpiCluster): Promise<Figures> {
+  const settings = await cluster.runJob("export -p | grep OMPI_MCA_");
+  const mpirun = "mpirun --allow-run-as-root --oversubscribe -n $((2 + run % 2 * 2))";
+  const env = { ...cluster.env, PATH: process.env.PATH };
+  const script = `${settings.output()}for run in {0..${RESIZES}}; do ${mpirun} ./standstill || exit; done`;
+  return figuresIn(await cluster.shell(script, { env }));
 }
 
 function row(what: string, ratios: number[], target: number | undefined, milliseconds = ""): void {
@@ -17,13 +32,7 @@ function row(what: string, ratios: number[], target: number | undefined, millise
 }
 
 async function standstills(cluster: MpiCluster): Promise<void> {
-  // The machine's own mpirun, outside the job's variables but with the job's Open MPI settings.
-  const mpirun = "env -u SLURM_JOBID -u SLURM_JOB_ID $(command -pv mpirun) --allow-run-as-root --oversubscribe";
-  const restarts = await figures(
-    cluster,
-    `for run in {0..${RESIZES}}; do ${mpirun} -n $((2 + run % 2 * 2)) ./standstill; done`,
-    1,
-  );
+  const restarts = await restartByHand(cluster);
   const show = (what: string, seconds: number[], baseline: number[], target?: number): void =>
     row(
       what,

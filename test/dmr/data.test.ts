@@ -29,7 +29,7 @@ test("a file is the same whatever size writes it, and format 1 opens at any size
 
 test("a file that is cut or changed anywhere is refused, and the data stays as it was", async () => {
   const { lines, output } = await cluster.wrap(`./shapes damage ${FORMAT_1}`);
-  expect(lines.slice(-2)).toEqual([`accepted 0 of ${2 * readFileSync(FORMAT_1).length}`, "1 ranks: right"]);
+  expect(lines).toEqual([`accepted 0 of ${2 * readFileSync(FORMAT_1).length}`, "1 ranks: right"]);
   for (const cause of [
     "is cut short",
     "not written by dmr_write_data",

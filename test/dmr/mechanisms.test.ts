@@ -96,7 +96,7 @@ test("amounts, expansions and their getters follow every kind of resize", async 
     "facts,minimize",
     "facts,shrink",
   ];
-  const { lines } = await cluster.wrap(`./files ${worlds.join(" ")}`, { variables: "DMR_PROCS_PER_NODE=2" });
+  const { lines, output } = await cluster.wrap(`./files ${worlds.join(" ")}`, { variables: "DMR_PROCS_PER_NODE=2" });
   expect(lines).toEqual([
     "world n1",
     "facts nodes=1 expansions=0 pending=0 expand=1/2 shrink=0/0",
@@ -110,8 +110,8 @@ test("amounts, expansions and their getters follow every kind of resize", async 
     "facts nodes=2 expansions=1 pending=0 expand=1/2 shrink=1/3",
     "world n1",
     "facts nodes=1 expansions=0 pending=0 expand=1/2 shrink=0/0",
-    "DMR Error: the shrink is dropped, because it would remove no rank or all of them",
   ]);
+  expect(output).toContain("DMR Error: the shrink is dropped");
 });
 
 test("a program on part of its job's nodes grows into the rest first", async () => {

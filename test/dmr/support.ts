@@ -32,19 +32,23 @@ export async function startScriptedCluster(styles, options = {}) {
     return { id, printed: running.printed, done, child: running.child };
   }
 
-  /** Runs a build of programs/interface.c, and gives what it printed beside the errors that it provokes. */
+  /** Runs a build of programs/interface.c, and gives what it printed. */
   async function checkInterface(program, variables) {
     const { lines, status } = await wrap(`-np 2 ${program}`, {
       variables: `DMR_DEFAULT_POLICY_PREF=3 DMR_DEFAULT_POLICY_STRIDE=many ${variables}`,
     });
-    return [...lines.filter((line) => !line.startsWith("DMR Error: ")), ...(status ? [`status ${status}`] : [])];
+    return [...lines, ...(status ? [`status ${status}`] : [])];
   }
 
   return { ...cluster, wrap, follow, checkInterface };
 }
 
-export function parseOutput(output) {
-  const lines = output.trimEnd().split("\n");
+/** `lines` leaves out libdmr's errors, which come by standard error and so in no fixed place. */
+function parseOutput(output) {
+  const lines = output
+    .trimEnd()
+    .split("\n")
+    .filter((line) => !line.startsWith("DMR Error: "));
   const worlds = lines.filter((line) => line.startsWith("world ")).map((line) => line.slice("world ".length));
   return { output, lines, worlds, sizes: worlds.map((world) => world.split(" ").length) };
 }

@@ -70,7 +70,7 @@ test("libdmr and libslurm run clean under ASan and UBSan", async () => {
   const damaged = await cluster.wrap(`-np 3 checked/shapes damage ${root}/test/dmr/fixtures/format-1.dmr`, {
     variables,
   });
-  expect(damaged.output).toMatch(/accepted 0 of \d+\n3 ranks: right\n$/);
+  expect(damaged.lines).toEqual([expect.stringMatching(/^accepted 0 of/), "3 ranks: right"]);
   expect(await cluster.shell("checked/client vacate 999 all 'a \"b\"'")).toBe("-1 Invalid job id specified");
 });
 
