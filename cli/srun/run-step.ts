@@ -7,7 +7,7 @@ import type { LinkAddress } from "../../protocol/link/address.ts";
 import { connectLink } from "../../protocol/link/connect.ts";
 import type { Caller } from "../../protocol/link/link.ts";
 import { Refusal } from "../../protocol/options/refusal.ts";
-import type { StepApi, StepClientApi, StepRequest } from "../../protocol/step-api.ts";
+import type { StepApi, StepClientApi, StepInput, StepRequest } from "../../protocol/step-api.ts";
 import type { CommandContext } from "../command.ts";
 import { refuseWith } from "../slurm/failures.ts";
 import type { Session } from "../slurm/session.ts";
@@ -26,6 +26,14 @@ function attachTerminal({ terminal, onSignal }: CommandContext, agent: Caller<St
     stop();
     terminal.setRaw(false);
   };
+}
+
+function checkInputTask(input: StepInput, tasks: number): void {
+  if (input.kind === "client" && (input.task ?? 0) >= tasks) {
+    throw new Refusal(
+      `--input names task ${input.task}, but the tasks are 0 to ${tasks - 1}; for a file, write ./${input.task}`,
+    );
+  }
 }
 
 export interface StepPlan {
@@ -65,10 +73,11 @@ export async function runStep(
       waited = true;
       session.inform(`Job ${job.id} step creation temporarily disabled, retrying (Requested nodes are busy)`);
     },
-    stepStarted({ stepId }) {
+    stepStarted({ stepId, hosts }) {
       step.name = `${job.id}.${stepId}`;
       if (waited) session.inform(`Step created for job ${job.id}`);
       try {
+        checkInputTask(request.io.stdin, hosts.length);
         streams.open(job, stepId);
       } catch (error) {
         abort(error);

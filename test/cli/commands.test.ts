@@ -136,6 +136,7 @@ test.each([
   ["sbatch -w 'n[1-999999999]' --wrap true", "more than 65536 hosts"],
   ["squeue -o %99999999999j", "a format may have"],
   ["sbatch --deadline=noon --wrap true", "--deadline is not supported"],
+  ["srun -n2 -i 5 cat", "the tasks are 0 to 1"],
   ["scontrol reboot n1", "scontrol reboot is not supported"],
   ["SLURM4DMR_DIR= squeue", "SLURM4DMR_DIR is not set"],
 ])("%s is refused in one line", async (command, cause) => {
