@@ -97,7 +97,13 @@ Answer agent_ask_together(const char *message) {
 }
 
 bool agent_has_news(void) {
-    receive(MSG_DONTWAIT);
+    // A system call costs more than the rest of a check, so a tight loop makes one only every 50 microseconds or so.
+    static uint64_t last_look;
+    uint64_t now = dmr_pmpi_ticks();
+    if (now - last_look > 100000) {
+        last_look = now;
+        receive(MSG_DONTWAIT);
+    }
     const char *unasked = take_answer();
     if (unasked)
         die("the agent says: %s", unasked);
