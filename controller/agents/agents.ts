@@ -86,10 +86,11 @@ export class Agents {
     const { cluster, store } = this.engine;
     const deadline = deadlineOf(cluster, run);
     return {
-      ...runId(job),
+      jobId: job.id,
+      restarts: job.restarts,
       name: job.name,
       partition: run.partition,
-      request: { ...job.request, ...store.payload(submissionId(job)) },
+      request: Object.assign(store.payload(submissionId(job)), job.request),
       array: arrayView(job.array),
       defaultMemoryPerCpuMb: defaultMemoryOf(cluster, job),
       allocation: this.allocation(run),

@@ -22,6 +22,7 @@ function readNodes(lines: Line[], warn: Warn): Map<string, NodeRule> {
   let template: NodeRule = { features: [] };
   for (const line of lines) {
     const [first, ...settings] = line;
+    if (first.value === "") refuseAt(first.place, "NodeName needs a host list, as in n[1-4]");
     const rule = { ...template };
     for (const setting of settings) applySetting(nodeKeys, rule, setting, warn);
     if (isTemplate(line)) template = rule;

@@ -46,6 +46,7 @@ test.each([
   ["PartitionName=a MaxTme=3", /conf:1: unknown key MaxTme; did you mean MaxTime\?$/],
   ["KillWait=soon", /conf:1: KillWait cannot be "soon"; give a whole number/],
   ["KillWait", /conf:1: cannot read "KillWait"; write settings as Key=value/],
+  ["NodeName=", /conf:1: NodeName needs a host list/],
   ["NodeName=n[3-1]", /conf:1: invalid host list/],
   ["NodeName=n1 Gres=gpu:9999", /conf:1: Gres cannot be/],
   ["NodeName=n1\nNodeName=n[1-2]", /conf:2: node n1 is described twice/],

@@ -36,6 +36,12 @@ describe("placement, as tasks/CPUs on each node", () => {
     expect(layout(model, job, (share) => share.memoryMb)).toBe("n2:800 n3:3072");
   });
 
+  test("a small job joins a node that is in use, if all of it fits there", () => {
+    const model = startModel();
+    model.submit({ nodeList: ["n2"], ntasks: 2 });
+    expect([3, 2].map((ntasks) => layout(model, model.submit({ ntasks })))).toEqual(["n1:3/3", "n2:2/2"]);
+  });
+
   test("memory is used up like CPUs", () => {
     const model = startModel({ cpus: [4] });
     const [first, second] = [model.submit({ memoryMb: 3000 }), model.submit({ memoryMb: 2000 })];

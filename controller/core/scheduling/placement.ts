@@ -130,8 +130,20 @@ export function fits(demand: Demand, offer: Offer): boolean {
   return choose(demand, offer) !== null;
 }
 
+/** A small job goes to a node that is already in use, which keeps whole nodes for those who need them. */
+function chooseSharedNode(demand: Demand, offer: Offer): Candidate[] | null {
+  if (demand.minNodes > 1 || demand.moldable || demand.exclusive || demand.required.length > 0) return null;
+  for (const node of demand.optional) {
+    const found = node.free.cpus > 0 && node.busyCpus.size > 0 && candidate(demand, node, offer(node));
+    if (found && found.tasks >= (demand.tasks ?? 0) && found.gpus >= demand.gpus) return [found];
+  }
+  return null;
+}
+
 export function place(demand: Demand, offer: Offer): Slot[] | null {
-  const chosen = choose(demand, offer)?.sort((a, b) => a.node.position - b.node.position);
+  const chosen = (chooseSharedNode(demand, offer) ?? choose(demand, offer))?.sort(
+    (a, b) => a.node.position - b.node.position,
+  );
   if (!chosen) return null;
   const [taskLimits, gpuLimits] = [chosen.map((each) => each.tasks), chosen.map((each) => each.gpus)];
   const tasksOn = demand.tasks ? deal(demand.tasks, taskLimits, demand.spread) : taskLimits;
