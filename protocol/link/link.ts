@@ -96,6 +96,11 @@ export class Link<Remote> implements Caller<Remote> {
       bytes instanceof Uint8Array
         ? { header: { ...message, hasBytes: true, value: { ...(message.value as object), bytes: undefined } }, bytes }
         : { header: message, bytes: NO_BYTES };
+    // One system call then carries all that this turn has to say.
+    if (!this.socket.writableCorked) {
+      this.socket.cork();
+      process.nextTick(() => this.socket.uncork());
+    }
     this.socket.write(encodeFrame(frame));
   }
 
