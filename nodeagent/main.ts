@@ -15,9 +15,8 @@ import { userName } from "../protocol/user.ts";
 import { ControllerLink } from "./controller-link.ts";
 import { startDmrService } from "./dmr/service.ts";
 import { LedJobs } from "./job/led-jobs.ts";
-import { loadLaunchPlugins } from "./launch/plugins.ts";
+import { LaunchPlugins } from "./launch/plugins.ts";
 import { localHardware, type Node, outerHardware } from "./node.ts";
-import type { LeadApi } from "./peer-api.ts";
 import { Peers } from "./peers.ts";
 import { Worker } from "./tasks/worker.ts";
 
@@ -66,21 +65,23 @@ async function main(): Promise<void> {
   const { dir, token } = node.instance;
   const controller = new ControllerLink(node, options.expander ? EXPANDER_PATIENCE_MS : PATIENCE_MS);
   const peers = new Peers(token);
-  const worker = new Worker(node);
+  const worker = new Worker({ node, controller, peers });
+  const plugins = new LaunchPlugins({ node, peers });
   const dmr = await startDmrService({ node, peers, worker });
-  const jobs = new LedJobs({ node, controller, plugins: loadLaunchPlugins({ peers }), dmr });
+  const jobs = new LedJobs({ node, controller, plugins, dmr });
 
   const network = options.interface ? (await findNetwork(options.interface)).address : "all";
-  const { address } = await listenForLinks<LeadApi & StepClientApi>(
+  const { address } = await listenForLinks<StepClientApi>(
     { scratch: node.scratch, token, network: node.singleHost ? undefined : network },
     (link) => {
-      worker.serve(link);
+      peers.accept(link);
       jobs.serveSteps(link);
     },
   );
 
   async function exit(status: number): Promise<never> {
     await Promise.all([jobs.kill(), worker.kill()]);
+    await plugins.fini();
     process.exit(status);
   }
   for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(signal, () => exit(0));
@@ -98,6 +99,7 @@ async function main(): Promise<void> {
     },
     clearNode: async (run) => void (await Promise.all([jobs.kill(run), worker.kill(run)])),
     ping: () => {},
+    dropPeer: ({ address }) => peers.drop(address),
     shutdown: () => exit(0),
   };
   const identity = { name, host: hostname(), pid: process.pid, address, resources: node.resources, outerJob };

@@ -1,6 +1,7 @@
 // What srun and dmr_wrapper ask of a job's lead agent. One link carries one step, and closing it kills the step.
 import type { ExitStatus, JobId } from "./job.ts";
 import type { ResourceLimits } from "./limits.ts";
+import type { SpawnRequest } from "./spawn.ts";
 
 export type Distribution = { kind: "block" | "cyclic" } | { kind: "plane"; size: number };
 
@@ -91,6 +92,8 @@ export interface StepRequest {
   immediateSeconds?: number;
   /** Set by dmr_wrapper: the step may resize its job, and start further worlds. */
   malleable?: boolean;
+  /** Set by the agent of a PMIx tool: this is the step's first world, in place of `apps`. */
+  spawn?: SpawnRequest;
 }
 
 export interface StepResult {
@@ -120,8 +123,8 @@ export interface StepApi {
 export interface StepClientApi {
   /** Other steps hold the CPUs that this one needs. */
   stepWaiting(params: Record<string, never>): void;
-  /** `hosts` has the node of each task. */
-  stepStarted(params: { stepId: number; hosts: string[] }): void;
+  /** `hosts` has the node of each task, and `namespace` is their name in PMIx. */
+  stepStarted(params: { stepId: number; hosts: string[]; namespace: string }): void;
   /** Answer once the bytes are written: that is what slows a task down to its reader's pace. */
   stepOutput(params: { stream: "stdout" | "stderr"; bytes: Uint8Array }): void;
   /** Sent for each task that ends badly, after its output. */

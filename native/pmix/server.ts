@@ -1,81 +1,50 @@
 // The typed face of the embedded libpmix server.
 import { existsSync } from "node:fs";
 import { builtFile, loadAddon } from "../load.ts";
+import type { Attribute, Directive, PackedDirective, Proc, Publication, Query, SpawnApp } from "./types.ts";
 
-export interface Proc {
-  namespace: string;
-  rank: number;
-}
-
-/** The rank that stands for a whole namespace. */
-export const ALL_RANKS = 2 ** 32 - 2;
-
-/** The standard fixes these numbers. */
-export const Status = {
-  success: 0,
-  error: -1,
-  timeout: -24,
-  unreachable: -25,
-  outOfResource: -29,
-  notFound: -46,
-  notSupported: -47,
-  duplicateKey: -53,
-  failedToLaunch: -181,
-} as const;
-
-export type Attribute =
-  | [key: string, type: "string", value: string]
-  | [key: string, type: "bool", value: boolean]
-  | [key: string, type: "uint16" | "uint32" | "rank", value: number]
-  | [key: string, type: "proc", value: Proc]
-  | [key: string, type: "attributes", value: Attribute[]];
-
-export interface Directive {
-  key: string;
-  /** Null for a type that the addon does not convert. */
-  value: string | number | boolean | null;
-  required: boolean;
-}
-
-export interface SpawnApp {
-  command: string;
-  argv: string[];
-  env: string[];
-  cwd: string;
-  count: number;
-  directives: Directive[];
-}
+type Request<Fields = unknown> = Fields & { directives: Directive[] };
 
 /** What libpmix asks of its host, and the result that goes with a successful answer. */
 export interface Upcalls {
-  connected(request: { proc: Proc }): undefined;
-  finalized(request: { proc: Proc }): undefined;
-  abort(request: { proc: Proc; status: number; message: string }): undefined;
-  /** Comes once all local members have entered. The result joins every node's bytes. */
-  fence(request: { procs: Proc[]; bytes: Buffer }): Uint8Array;
-  modex(request: { proc: Proc }): Uint8Array;
-  publish(request: { proc: Proc; entries: (Directive & { packed: Buffer })[] }): undefined;
-  lookup(request: {
-    proc: Proc;
-    keys: string[];
-    directives: Directive[];
-  }): { proc: Proc; key: string; packed: Buffer }[];
-  unpublish(request: { proc: Proc; keys: string[] }): undefined;
+  connected(request: Request<{ proc: Proc }>): undefined;
+  finalized(request: Request<{ proc: Proc }>): undefined;
+  /** The result is the tool's name. */
+  toolConnected(request: Request): Proc;
+  abort(request: Request<{ proc: Proc; procs: Proc[]; status: number; message: string }>): undefined;
   /** The result is the new namespace. */
-  spawn(request: { proc: Proc; directives: Directive[]; apps: SpawnApp[] }): string;
-  connect(request: { procs: Proc[] }): undefined;
-  disconnect(request: { procs: Proc[] }): undefined;
-  jobControl(request: { proc: Proc; directives: Directive[] }): undefined;
+  spawn(request: Request<{ proc: Proc; apps: SpawnApp[] }>): string;
+  jobControl(request: Request<{ proc: Proc; procs: Proc[] }>): undefined;
+  /** libpmix does not say who pulls, or who queries. */
+  pull(request: Request<{ procs: Proc[]; channels: number }>): undefined;
+  push(request: Request<{ procs: Proc[]; bytes: Buffer }>): undefined;
+  /** A collective comes once all local members have entered. The result joins every node's bytes. */
+  fence(request: Request<{ procs: Proc[]; bytes: Buffer }>): Uint8Array;
+  connect(request: Request<{ procs: Proc[] }>): undefined;
+  disconnect(request: Request<{ procs: Proc[] }>): undefined;
+  construct(request: Request<{ procs: Proc[]; group: string }>): Attribute[];
+  destruct(request: Request<{ procs: Proc[]; group: string }>): undefined;
+  modex(request: Request<{ proc: Proc }>): Uint8Array;
+  publish(request: Request<{ proc: Proc; entries: PackedDirective[] }>): undefined;
+  lookup(request: Request<{ proc: Proc; keys: string[] }>): Publication[];
+  unpublish(request: Request<{ proc: Proc; keys: string[] }>): undefined;
+  /** A client's event, which libpmix has already given to the clients here. */
+  notify(request: Request<{ proc: Proc; code: number; range: number; entries: PackedDirective[] }>): undefined;
+  observed(request: Request<{ proc: Proc; code: number }>): undefined;
+  query(request: Request<{ queries: Query[] }>): Attribute[];
+  allocate(request: Request<{ proc: Proc; action: number }>): Attribute[];
+  fabric(request: Request): Attribute[];
 }
 
 /** `reply` must be called exactly once. */
 export type UpcallHandler = (
   name: keyof Upcalls,
-  request: never,
+  request: Request,
   reply: (status: number, result?: unknown) => void,
 ) => void;
 
 export interface PmixServer {
+  /** Only this process's user can connect to it (doorman.h). */
   start(attributes: Attribute[], onUpcall: UpcallHandler): void;
   registerNamespace(all: Proc, localCount: number, attributes: Attribute[]): void;
   deregisterNamespace(all: Proc): void;
@@ -83,6 +52,19 @@ export interface PmixServer {
   registerClient(proc: Proc): string[];
   /** Calls back once that local process has committed its data. */
   readModex(proc: Proc, callback: (status: number, bytes: Buffer) => void): void;
+  /** Events with these codes come as the upcall `observed`. */
+  observe(codes: number[]): void;
+  raiseEvent(code: number, source: Proc, range: number, attributes: Attribute[]): void;
+  deliverOutput(source: Proc, channel: number, bytes: Uint8Array): void;
+  defineSet(name: string, members: Proc[]): void;
+  deleteSet(name: string): void;
+  /** They become part of every namespace that is registered from now on. */
+  registerResources(attributes: Attribute[]): void;
+  deregisterResources(attributes: Attribute[]): void;
+  /** Tells libpmix which attributes one of the host's functions honours. */
+  registerSupport(hostFunction: string, keys: readonly string[]): void;
+  /** Where those CPUs ("hwloc:0,1") lie in the topology, and their packed distances to its devices. */
+  locateCpus(cpuset: string): { locality?: string; distances?: string };
 }
 
 export function hasPmixServer(): boolean {

@@ -1,14 +1,17 @@
 #include "upcalls.h"
 
-#include <cstring>
+#include "replies.h"
 
 namespace {
 
+using Proc = const pmix_proc_t;
+using Info = const pmix_info_t;
+
 Napi::ThreadSafeFunction javaScript;
 
-using Reply = std::function<void(pmix_status_t, Napi::Value result)>;
-
-pmix_status_t ask(const char *name, Fields request, Reply reply) {
+// Every request carries its directives.
+pmix_status_t ask(const char *name, Info *info, size_t count, Fields request, Reply reply) {
+    request.emplace_back("directives", copyEach(info, count, copyInfo));
     bool queued = onJavaScriptThread([name, request = copyObject(std::move(request)), reply](auto env, auto handler) {
         auto answer = [reply](const Napi::CallbackInfo &args) { reply(args[0].As<Napi::Number>(), args[1]); };
         handler({Napi::String::New(env, name), request(env), Napi::Function::New(env, answer)});
@@ -16,37 +19,12 @@ pmix_status_t ask(const char *name, Fields request, Reply reply) {
     return queued ? PMIX_SUCCESS : PMIX_ERR_UNREACH;
 }
 
-Reply replyWithStatus(pmix_op_cbfunc_t callback, void *context) {
-    return [=](pmix_status_t status, Napi::Value) {
-        if (callback)
-            callback(status, context);
-    };
+Fields::value_type from(Proc *proc) {
+    return {"proc", copyProc(*proc)};
 }
 
-Reply replyWithBytes(pmix_modex_cbfunc_t callback, void *context) {
-    return [=](pmix_status_t status, Napi::Value result) {
-        // libpmix reads the bytes later, on its own thread, and then releases them.
-        auto *bytes = new std::string;
-        if (result.IsBuffer())
-            bytes->assign(result.As<Napi::Buffer<char>>().Data(), result.As<Napi::Buffer<char>>().Length());
-        auto release = [](void *held) { delete static_cast<std::string *>(held); };
-        callback(status, bytes->empty() ? nullptr : bytes->data(), bytes->size(), context, release, bytes);
-    };
-}
-
-Reply replyWithPublished(pmix_lookup_cbfunc_t callback, void *context) {
-    return [=](pmix_status_t status, Napi::Value result) {
-        std::vector<pmix_pdata_t> found(result.IsArray() ? result.As<Napi::Array>().Length() : 0);
-        for (uint32_t i = 0; i < found.size() && status == PMIX_SUCCESS; i++) {
-            auto entry = result.As<Napi::Array>().Get(i).As<Napi::Object>();
-            found[i].proc = readProc(entry["proc"]);
-            readText(entry["key"]).copy(found[i].key, PMIX_MAX_KEYLEN);
-            status = readPacked(entry["packed"], &found[i].value);
-        }
-        callback(status, found.data(), found.size(), context);
-        for (auto &entry : found)
-            PMIx_Value_destruct(&entry.value);
-    };
+Fields::value_type about(Proc *procs, size_t count) {
+    return {"procs", copyEach(procs, count, copyProc)};
 }
 
 Copy copyApp(const pmix_app_t &app) {
@@ -58,78 +36,103 @@ Copy copyApp(const pmix_app_t &app) {
                        {"directives", copyEach(app.info, app.ninfo, copyInfo)}});
 }
 
-pmix_status_t onConnected(const pmix_proc_t *proc, void *, pmix_info_t[], size_t, pmix_op_cbfunc_t done,
-                          void *context) {
-    return ask("connected", {{"proc", copyProc(*proc)}}, replyWithStatus(done, context));
+Copy copyQuery(const pmix_query_t &query) {
+    return copyObject(
+        {{"keys", copyTexts(query.keys)}, {"qualifiers", copyEach(query.qualifiers, query.nqual, copyInfo)}});
 }
 
-pmix_status_t onFinalized(const pmix_proc_t *proc, void *, pmix_op_cbfunc_t done, void *context) {
-    return ask("finalized", {{"proc", copyProc(*proc)}}, replyWithStatus(done, context));
+void addProcessUpcalls(pmix_server_module_t &module) {
+    module.client_connected2 = [](Proc *proc, void *, pmix_info_t *, size_t, auto done, void *context) {
+        return ask("connected", nullptr, 0, {from(proc)}, replyWithStatus(done, context));
+    };
+    module.client_finalized = [](Proc *proc, void *, auto done, void *context) {
+        return ask("finalized", nullptr, 0, {from(proc)}, replyWithStatus(done, context));
+    };
+    module.tool_connected = [](pmix_info_t *info, size_t n, auto done, void *context) {
+        ask("toolConnected", info, n, {}, replyWithProc(done, context));
+    };
+    module.abort = [](Proc *proc, void *, int status, const char *message, pmix_proc_t *procs, size_t count, auto done,
+                      void *context) {
+        return ask("abort", nullptr, 0,
+                   {from(proc), about(procs, count), {"status", copyNumber(status)}, {"message", copyText(message)}},
+                   replyWithStatus(done, context));
+    };
+    module.spawn = [](Proc *proc, Info *info, size_t n, const pmix_app_t *apps, size_t count, auto done,
+                      void *context) {
+        return ask("spawn", info, n, {from(proc), {"apps", copyEach(apps, count, copyApp)}},
+                   replyWithNamespace(done, context));
+    };
+    module.job_control = [](Proc *proc, Proc *procs, size_t count, Info *info, size_t n, auto done, void *context) {
+        return ask("jobControl", info, n, {from(proc), about(procs, count)}, replyWithAttributes(done, context));
+    };
+    module.iof_pull = [](Proc *procs, size_t count, Info *info, size_t n, auto channels, auto done, void *context) {
+        return ask("pull", info, n, {about(procs, count), {"channels", copyNumber(channels)}},
+                   replyWithStatus(done, context));
+    };
+    module.push_stdin = [](Proc *, Proc *procs, size_t count, Info *info, size_t n, const pmix_byte_object_t *text,
+                           auto done, void *context) {
+        return ask("push", info, n,
+                   {about(procs, count), {"bytes", text ? copyBytes(text->bytes, text->size) : copyBytes(nullptr, 0)}},
+                   replyWithStatus(done, context));
+    };
 }
 
-pmix_status_t onAbort(const pmix_proc_t *proc, void *, int status, const char message[], pmix_proc_t[], size_t,
-                      pmix_op_cbfunc_t done, void *context) {
-    return ask("abort", {{"proc", copyProc(*proc)}, {"status", copyNumber(status)}, {"message", copyText(message)}},
-               replyWithStatus(done, context));
+void addExchangeUpcalls(pmix_server_module_t &module) {
+    module.fence_nb = [](Proc *procs, size_t count, Info *info, size_t n, char *data, size_t size, auto done,
+                         void *context) {
+        Fields request{about(procs, count), {"bytes", copyBytes(data, size)}};
+        free(data); // Unlike any other argument it is the host's: libpmix 4.2 and 5 never free it, and later ones say
+                    // so.
+        return ask("fence", info, n, std::move(request), replyWithBytes(done, context));
+    };
+    module.connect = [](Proc *procs, size_t count, Info *info, size_t n, auto done, void *context) {
+        return ask("connect", info, n, {about(procs, count)}, replyWithStatus(done, context));
+    };
+    module.disconnect = [](Proc *procs, size_t count, Info *info, size_t n, auto done, void *context) {
+        return ask("disconnect", info, n, {about(procs, count)}, replyWithStatus(done, context));
+    };
+    module.group = [](auto operation, char *name, Proc *procs, size_t count, Info *info, size_t n, auto done,
+                      void *context) {
+        return ask(operation == PMIX_GROUP_CONSTRUCT ? "construct" : "destruct", info, n,
+                   {about(procs, count), {"group", copyText(name)}}, replyWithAttributes(done, context));
+    };
+    module.direct_modex = [](Proc *proc, Info *info, size_t n, auto done, void *context) {
+        return ask("modex", info, n, {from(proc)}, replyWithBytes(done, context));
+    };
+    module.publish = [](Proc *proc, Info *info, size_t n, auto done, void *context) {
+        return ask("publish", nullptr, 0, {from(proc), {"entries", copyEach(info, n, copyPackedInfo)}},
+                   replyWithStatus(done, context));
+    };
+    module.lookup = [](Proc *proc, char **keys, Info *info, size_t n, auto done, void *context) {
+        return ask("lookup", info, n, {from(proc), {"keys", copyTexts(keys)}}, replyWithPublished(done, context));
+    };
+    module.unpublish = [](Proc *proc, char **keys, Info *info, size_t n, auto done, void *context) {
+        return ask("unpublish", info, n, {from(proc), {"keys", copyTexts(keys)}}, replyWithStatus(done, context));
+    };
+    // It is answered at once, because libpmix 4.2 deadlocks in the callback of a later answer.
+    module.notify_event = [](auto code, Proc *proc, auto range, pmix_info_t *info, size_t n, auto, void *) {
+        ask("notify", nullptr, 0,
+            {from(proc),
+             {"code", copyNumber(code)},
+             {"range", copyNumber(range)},
+             {"entries", copyEach<pmix_info_t>(info, n, copyPackedInfo)}},
+            replyWithStatus(nullptr, nullptr));
+        return PMIX_OPERATION_SUCCEEDED;
+    };
 }
 
-pmix_status_t onFence(const pmix_proc_t procs[], size_t count, const pmix_info_t[], size_t, char *data, size_t size,
-                      pmix_modex_cbfunc_t done, void *context) {
-    Fields request{{"procs", copyEach(procs, count, copyProc)}, {"bytes", copyBytes(data, size)}};
-    free(data); // libpmix hands the host this buffer to keep.
-    return ask("fence", std::move(request), replyWithBytes(done, context));
-}
-
-pmix_status_t onModex(const pmix_proc_t *proc, const pmix_info_t[], size_t, pmix_modex_cbfunc_t done, void *context) {
-    return ask("modex", {{"proc", copyProc(*proc)}}, replyWithBytes(done, context));
-}
-
-pmix_status_t onPublish(const pmix_proc_t *proc, const pmix_info_t info[], size_t count, pmix_op_cbfunc_t done,
-                        void *context) {
-    return ask("publish", {{"proc", copyProc(*proc)}, {"entries", copyEach(info, count, copyPackedInfo)}},
-               replyWithStatus(done, context));
-}
-
-pmix_status_t onLookup(const pmix_proc_t *proc, char **keys, const pmix_info_t info[], size_t count,
-                       pmix_lookup_cbfunc_t done, void *context) {
-    return ask("lookup",
-               {{"proc", copyProc(*proc)}, {"keys", copyTexts(keys)}, {"directives", copyEach(info, count, copyInfo)}},
-               replyWithPublished(done, context));
-}
-
-pmix_status_t onUnpublish(const pmix_proc_t *proc, char **keys, const pmix_info_t[], size_t, pmix_op_cbfunc_t done,
-                          void *context) {
-    return ask("unpublish", {{"proc", copyProc(*proc)}, {"keys", copyTexts(keys)}}, replyWithStatus(done, context));
-}
-
-pmix_status_t onSpawn(const pmix_proc_t *proc, const pmix_info_t info[], size_t count, const pmix_app_t apps[],
-                      size_t appCount, pmix_spawn_cbfunc_t done, void *context) {
-    return ask("spawn",
-               {{"proc", copyProc(*proc)},
-                {"directives", copyEach(info, count, copyInfo)},
-                {"apps", copyEach(apps, appCount, copyApp)}},
-               [=](pmix_status_t status, Napi::Value result) {
-                   pmix_nspace_t name{};
-                   if (result.IsString())
-                       readText(result).copy(name, PMIX_MAX_NSLEN);
-                   done(status, name, context);
-               });
-}
-
-pmix_status_t onConnect(const pmix_proc_t procs[], size_t count, const pmix_info_t[], size_t, pmix_op_cbfunc_t done,
-                        void *context) {
-    return ask("connect", {{"procs", copyEach(procs, count, copyProc)}}, replyWithStatus(done, context));
-}
-
-pmix_status_t onDisconnect(const pmix_proc_t procs[], size_t count, const pmix_info_t[], size_t, pmix_op_cbfunc_t done,
-                           void *context) {
-    return ask("disconnect", {{"procs", copyEach(procs, count, copyProc)}}, replyWithStatus(done, context));
-}
-
-pmix_status_t onJobControl(const pmix_proc_t *proc, const pmix_proc_t[], size_t, const pmix_info_t info[], size_t count,
-                           pmix_info_cbfunc_t done, void *context) {
-    return ask("jobControl", {{"proc", copyProc(*proc)}, {"directives", copyEach(info, count, copyInfo)}},
-               [=](pmix_status_t status, Napi::Value) { done(status, nullptr, 0, context, nullptr, nullptr); });
+void addResourceUpcalls(pmix_server_module_t &module) {
+    module.query = [](pmix_proc_t *, pmix_query_t *queries, size_t count, auto done, void *context) {
+        return ask("query", nullptr, 0, {{"queries", copyEach<pmix_query_t>(queries, count, copyQuery)}},
+                   replyWithAttributes(done, context));
+    };
+    module.allocate = [](Proc *proc, auto action, Info *info, size_t n, auto done, void *context) {
+        return ask("allocate", info, n, {from(proc), {"action", copyNumber(action)}},
+                   replyWithAttributes(done, context));
+    };
+    module.fabric = [](Proc *, auto, Info *, size_t, auto done, void *context) {
+        return ask("fabric", nullptr, 0, {}, replyWithAttributes(done, context));
+    };
 }
 
 } // namespace
@@ -141,21 +144,23 @@ bool onJavaScriptThread(std::function<void(Napi::Env, Napi::Function)> work) {
 pmix_server_module_t *connectUpcalls(Napi::Function handler) {
     javaScript = Napi::ThreadSafeFunction::New(handler.Env(), handler, "pmix", 0, 1);
     static pmix_server_module_t module{};
-    module.client_connected2 = onConnected;
-    module.client_finalized = onFinalized;
-    module.abort = onAbort;
-    module.fence_nb = onFence;
-    module.direct_modex = onModex;
-    module.publish = onPublish;
-    module.lookup = onLookup;
-    module.unpublish = onUnpublish;
-    module.spawn = onSpawn;
-    module.connect = onConnect;
-    module.disconnect = onDisconnect;
-    module.job_control = onJobControl;
+    addProcessUpcalls(module);
+    addExchangeUpcalls(module);
+    addResourceUpcalls(module);
     return &module;
 }
 
 void disconnectUpcalls() {
     javaScript.Release();
+}
+
+pmix_status_t observeEvents(std::vector<pmix_status_t> codes) {
+    auto observe = [](size_t, pmix_status_t code, Proc *proc, pmix_info_t *info, size_t n, pmix_info_t *, size_t,
+                      pmix_event_notification_cbfunc_fn_t done, void *context) {
+        ask("observed", info, n, {from(proc), {"code", copyNumber(code)}}, replyWithStatus(nullptr, nullptr));
+        if (done)
+            done(PMIX_SUCCESS, nullptr, 0, nullptr, nullptr, context);
+    };
+    return std::min(PMIx_Register_event_handler(codes.data(), codes.size(), nullptr, 0, observe, nullptr, nullptr),
+                    PMIX_SUCCESS);
 }

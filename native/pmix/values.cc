@@ -8,7 +8,11 @@ Copy copyBoolean(bool truth) {
     return [truth](Napi::Env env) { return Napi::Boolean::New(env, truth); };
 }
 
-// Strings, truths and numbers. Any other type becomes null.
+Copy copyNull() {
+    return [](Napi::Env env) { return env.Null(); };
+}
+
+// The types that server.ts lists for a directive. Any other becomes null.
 Copy copyValue(const pmix_value_t &value) {
     switch (value.type) {
     case PMIX_UNDEF: // The standard reads an attribute without a value as true.
@@ -20,6 +24,7 @@ Copy copyValue(const pmix_value_t &value) {
     case PMIX_INT:
     case PMIX_INT32:
     case PMIX_STATUS:
+    case PMIX_PID:
         return copyNumber(value.data.int32);
     case PMIX_UINT8:
     case PMIX_PERSIST:
@@ -33,8 +38,24 @@ Copy copyValue(const pmix_value_t &value) {
         return copyNumber(value.data.uint32);
     case PMIX_SIZE:
         return copyNumber(static_cast<double>(value.data.size));
+    case PMIX_UINT64:
+        return copyNumber(static_cast<double>(value.data.uint64));
+    case PMIX_INT64:
+        return copyNumber(static_cast<double>(value.data.int64));
+    case PMIX_BYTE_OBJECT:
+        return copyBytes(value.data.bo.bytes, value.data.bo.size);
+    case PMIX_PROC:
+        return value.data.proc ? copyEach(value.data.proc, 1, copyProc) : copyNull();
+    case PMIX_DATA_ARRAY:
+        if (!value.data.darray || value.data.darray->type != PMIX_PROC)
+            return copyNull();
+        return copyEach(static_cast<pmix_proc_t *>(value.data.darray->array), value.data.darray->size, copyProc);
+    case PMIX_ENVAR:
+        return copyObject({{"name", copyText(value.data.envar.envar)},
+                           {"text", copyText(value.data.envar.value)},
+                           {"separator", copyText(std::string(1, value.data.envar.separator).c_str())}});
     default:
-        return [](Napi::Env env) { return env.Null(); };
+        return copyNull();
     }
 }
 
@@ -42,30 +63,6 @@ Fields infoFields(const pmix_info_t &info) {
     return {{"key", copyText(info.key)},
             {"value", copyValue(info.value)},
             {"required", copyBoolean(info.flags & PMIX_INFO_REQD)}};
-}
-
-void load(pmix_info_t *info, const char *key, const std::string &type, Napi::Value value) {
-    if (type == "string") {
-        PMIx_Info_load(info, key, readText(value).c_str(), PMIX_STRING);
-    } else if (type == "bool") {
-        bool truth = value.ToBoolean();
-        PMIx_Info_load(info, key, &truth, PMIX_BOOL);
-    } else if (type == "uint16") {
-        uint16_t number = value.As<Napi::Number>().Uint32Value();
-        PMIx_Info_load(info, key, &number, PMIX_UINT16);
-    } else if (type == "uint32" || type == "rank") {
-        uint32_t number = value.As<Napi::Number>().Uint32Value();
-        PMIx_Info_load(info, key, &number, type == "rank" ? PMIX_PROC_RANK : PMIX_UINT32);
-    } else if (type == "proc") {
-        pmix_proc_t proc = readProc(value);
-        PMIx_Info_load(info, key, &proc, PMIX_PROC);
-    } else if (type == "attributes") {
-        Attributes nested(value);
-        pmix_data_array_t array{PMIX_INFO, nested.size(), nested.data()};
-        PMIx_Info_load(info, key, &array, PMIX_DATA_ARRAY);
-    } else {
-        throw Napi::TypeError::New(value.Env(), "no PMIx type " + type);
-    }
 }
 
 } // namespace
@@ -99,12 +96,18 @@ Copy copyInfo(const pmix_info_t &info) {
     return copyObject(infoFields(info));
 }
 
-Copy copyPackedInfo(const pmix_info_t &info) {
+Copy copyPacked(const pmix_value_t &value) {
     pmix_data_buffer_t buffer{};
-    PMIx_Data_pack(nullptr, &buffer, const_cast<pmix_value_t *>(&info.value), 1, PMIX_VALUE);
-    Fields fields = infoFields(info);
-    fields.emplace_back("packed", copyBytes(buffer.base_ptr, buffer.bytes_used));
+    PMIx_Data_pack(nullptr, &buffer, const_cast<pmix_value_t *>(&value), 1, PMIX_VALUE);
+    auto *bytes = reinterpret_cast<unsigned char *>(buffer.base_ptr);
+    std::u16string text(bytes, bytes + buffer.bytes_used);
     free(buffer.base_ptr);
+    return [text = std::move(text)](Napi::Env env) { return Napi::String::New(env, text); };
+}
+
+Copy copyPackedInfo(const pmix_info_t &info) {
+    Fields fields = infoFields(info);
+    fields.emplace_back("packed", copyPacked(info.value));
     return copyObject(std::move(fields));
 }
 
@@ -124,38 +127,4 @@ Copy copyList(std::vector<Copy> items) {
             array[i] = items[i](env);
         return array;
     };
-}
-
-std::string readText(Napi::Value value) {
-    return value.As<Napi::String>();
-}
-
-pmix_proc_t readProc(Napi::Value value) {
-    auto object = value.As<Napi::Object>();
-    pmix_proc_t proc{};
-    readText(object["namespace"]).copy(proc.nspace, PMIX_MAX_NSLEN);
-    proc.rank = object.Get("rank").As<Napi::Number>().Uint32Value();
-    return proc;
-}
-
-pmix_status_t readPacked(Napi::Value bytes, pmix_value_t *value) {
-    auto packed = bytes.As<Napi::Buffer<char>>();
-    pmix_data_buffer_t buffer{};
-    buffer.base_ptr = buffer.unpack_ptr = packed.Data();
-    buffer.pack_ptr = packed.Data() + packed.Length();
-    buffer.bytes_allocated = buffer.bytes_used = packed.Length();
-    int32_t count = 1;
-    return PMIx_Data_unpack(nullptr, &buffer, value, &count, PMIX_VALUE);
-}
-
-Attributes::Attributes(Napi::Value list) : infos(list.As<Napi::Array>().Length()) {
-    for (uint32_t i = 0; i < infos.size(); i++) {
-        auto entry = list.As<Napi::Array>().Get(i).As<Napi::Array>();
-        load(&infos[i], readText(entry[0u]).c_str(), readText(entry[1u]), entry[2u]);
-    }
-}
-
-Attributes::~Attributes() {
-    for (auto &info : infos)
-        PMIx_Value_destruct(&info.value);
 }

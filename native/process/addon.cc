@@ -1,4 +1,8 @@
 // The system calls that Node lacks. posix_spawn, unlike Node's fork, costs the same however large the heap is.
+extern "C" {
+#include "descendants.h"
+}
+
 #include <napi.h>
 
 #include <cerrno>
@@ -9,6 +13,7 @@
 #include <sched.h>
 #include <spawn.h>
 #include <sys/mman.h>
+#include <sys/prctl.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -31,16 +36,8 @@ Napi::Value pair(Napi::Env env, int first, int second) {
     return array;
 }
 
-struct Descriptor {
-    int fd;
-    ~Descriptor() {
-        if (fd >= 0)
-            close(fd);
-    }
-};
-
 // Runs a program in a session of its own, with no environment and with `fds` as its descriptors 0, 1, 2 and so on.
-int spawnDetached(pid_t *pid, std::string path, std::initializer_list<int> fds) {
+int spawnDetached(pid_t *pid, std::string path, const std::vector<int> &fds) {
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);
     int target = 0;
@@ -61,26 +58,72 @@ int spawnDetached(pid_t *pid, std::string path, std::initializer_list<int> fds) 
     return error;
 }
 
-Napi::Value spawnShepherd(const Napi::CallbackInfo &args) {
-    auto env = args.Env();
-    std::string path = args[0].As<Napi::String>(), spec = args[1].As<Napi::String>();
-    Descriptor specFile{memfd_create("task", MFD_CLOEXEC)};
-    check(env, specFile.fd >= 0, "memfd_create");
-    check(env, write(specFile.fd, spec.data(), spec.size()) == static_cast<ssize_t>(spec.size()), "write");
-
-    int ends[2];
-    check(env, socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) == 0, "socketpair");
-    Descriptor ours{ends[0]}, theirs{ends[1]};
-    pid_t pid;
-    errno = spawnDetached(&pid, path, {integer(args[2]), integer(args[3]), integer(args[4]), theirs.fd, specFile.fd});
-    check(env, errno == 0, path.c_str());
-    ours.fd = -1;
-    return pair(env, pid, ends[0]);
+std::vector<int> integers(Napi::Value list) {
+    std::vector<int> numbers;
+    for (uint32_t i = 0; i < list.As<Napi::Array>().Length(); i++)
+        numbers.push_back(integer(list.As<Napi::Array>().Get(i)));
+    return numbers;
 }
 
-void reap(const Napi::CallbackInfo &args) {
-    while (waitpid(integer(args[0]), nullptr, 0) < 0 && errno == EINTR) {
+Napi::Value spawn(const Napi::CallbackInfo &args) {
+    std::string path = args[0].As<Napi::String>();
+    pid_t pid;
+    errno = spawnDetached(&pid, path, integers(args[1]));
+    check(args.Env(), errno == 0, path.c_str());
+    return Napi::Number::New(args.Env(), pid);
+}
+
+void sendDescriptors(const Napi::CallbackInfo &args) {
+    std::vector<int> fds = integers(args[1]);
+    size_t size = fds.size() * sizeof(int);
+    std::vector<cmsghdr> extra(CMSG_SPACE(size) / sizeof(cmsghdr) + 1);
+    char byte = 0;
+    iovec text{&byte, 1};
+    msghdr message{nullptr, 0, &text, 1, extra.data(), CMSG_SPACE(size), 0};
+    extra[0].cmsg_len = CMSG_LEN(size);
+    extra[0].cmsg_level = SOL_SOCKET;
+    extra[0].cmsg_type = SCM_RIGHTS;
+    memcpy(CMSG_DATA(extra.data()), fds.data(), size);
+    check(args.Env(), sendmsg(integer(args[0]), &message, MSG_NOSIGNAL) == 1, "sendmsg");
+}
+
+Napi::Value reap(const Napi::CallbackInfo &args) {
+    pid_t reaped;
+    do
+        reaped = waitpid(integer(args[0]), nullptr, args[1].ToBoolean() ? 0 : WNOHANG);
+    while (reaped < 0 && errno == EINTR);
+    return Napi::Boolean::New(args.Env(), reaped != 0);
+}
+
+void adoptOrphans(const Napi::CallbackInfo &args) {
+    check(args.Env(), prctl(PR_SET_CHILD_SUBREAPER, 1) == 0, "prctl");
+}
+
+Napi::Value listProcesses(const Napi::CallbackInfo &args) {
+    size_t count;
+    std::unique_ptr<process[], void (*)(void *)> all(list_processes(&count), free);
+    auto list = Napi::Array::New(args.Env(), count);
+    for (uint32_t i = 0; i < count; i++) {
+        auto entry = Napi::Object::New(args.Env());
+        entry["pid"] = all[i].pid;
+        entry["parent"] = all[i].parent;
+        entry["session"] = all[i].session;
+        entry["residentKb"] = static_cast<double>(all[i].resident_pages) * getpagesize() / 1024;
+        list[i] = entry;
     }
+    return list;
+}
+
+Napi::Value openMemoryFile(const Napi::CallbackInfo &args) {
+    int fd = memfd_create("task", MFD_CLOEXEC);
+    check(args.Env(), fd >= 0, "memfd_create");
+    return Napi::Number::New(args.Env(), fd);
+}
+
+Napi::Value openSocketPair(const Napi::CallbackInfo &args) {
+    int ends[2];
+    check(args.Env(), socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) == 0, "socketpair");
+    return pair(args.Env(), ends[0], ends[1]);
 }
 
 Napi::Value openPipe(const Napi::CallbackInfo &args) {
@@ -121,7 +164,12 @@ Napi::Value allowedCpus(const Napi::CallbackInfo &args) {
 }
 
 Napi::Object init(Napi::Env env, Napi::Object exports) {
-    exports["spawnShepherd"] = Napi::Function::New(env, spawnShepherd);
+    exports["spawn"] = Napi::Function::New(env, spawn);
+    exports["sendDescriptors"] = Napi::Function::New(env, sendDescriptors);
+    exports["adoptOrphans"] = Napi::Function::New(env, adoptOrphans);
+    exports["listProcesses"] = Napi::Function::New(env, listProcesses);
+    exports["openMemoryFile"] = Napi::Function::New(env, openMemoryFile);
+    exports["openSocketPair"] = Napi::Function::New(env, openSocketPair);
     exports["reap"] = Napi::Function::New(env, reap);
     exports["openPipe"] = Napi::Function::New(env, openPipe);
     exports["openTerminal"] = Napi::Function::New(env, openTerminal);

@@ -8,27 +8,26 @@
 #include <string.h>
 #include <unistd.h>
 
-struct process {
-    pid_t pid, parent;
-};
-
-static pid_t parent_of(pid_t pid) {
-    char path[32], stat[256];
+static struct process describe(pid_t pid) {
+    struct process process = {.pid = pid};
+    char path[32], stat[512];
     snprintf(path, sizeof path, "/proc/%d/stat", pid);
     int fd = open(path, O_RDONLY | O_CLOEXEC);
     if (fd < 0)
-        return 0;
+        return process;
     ssize_t length = read(fd, stat, sizeof stat - 1);
     close(fd);
     stat[length > 0 ? length : 0] = '\0';
 
     // The process's name comes first, in parentheses, and may itself hold any character.
     const char *name_end = strrchr(stat, ')');
-    pid_t parent;
-    return name_end && sscanf(name_end, ") %*c %d", &parent) == 1 ? parent : 0;
+    if (name_end)
+        sscanf(name_end, ") %*c %d %*d %d %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %ld",
+               &process.parent, &process.session, &process.resident_pages);
+    return process;
 }
 
-static struct process *list_processes(size_t *count) {
+struct process *list_processes(size_t *count) {
     struct process *all = NULL;
     size_t room = 0;
     *count = 0;
@@ -45,7 +44,7 @@ static struct process *list_processes(size_t *count) {
                 break;
             all = grown;
         }
-        all[(*count)++] = (struct process){pid, parent_of(pid)};
+        all[(*count)++] = describe(pid);
     }
     closedir(proc);
     return all;

@@ -3,6 +3,7 @@
 //
 // It reads orders of two bytes: 't' (the task) or 'a' (all its processes), and a signal.
 // It writes lines: "started PID ERRNO", "exited CODE SIGNAL", and at last "gone USER_US SYSTEM_US PEAK_KB".
+#include "adoption.h"
 #include "descendants.h"
 #include "task.h"
 
@@ -19,8 +20,6 @@
 #include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
-
-enum { CONTROL_FD = 3, SPEC_FD = 4 };
 
 // Libraries in the agent open descriptors without close-on-exec.
 static void close_from(int first) {
@@ -80,10 +79,12 @@ static long microseconds(struct timeval time) {
     return time.tv_sec * 1000000L + time.tv_usec;
 }
 
-int main(void) {
-    close_from(SPEC_FD + 1);
-    fcntl(CONTROL_FD, F_SETFD, FD_CLOEXEC);
-    fcntl(SPEC_FD, F_SETFD, FD_CLOEXEC);
+int main(int argc, char **argv) {
+    if (argc > 1 && !join_agent(argv[1]))
+        return 1;
+    close_from(FD_COUNT);
+    for (int fd = CONTROL_FD; fd < FD_COUNT; fd++)
+        fcntl(fd, F_SETFD, FD_CLOEXEC);
     prctl(PR_SET_CHILD_SUBREAPER, 1);
 
     sigset_t signals;
@@ -92,14 +93,13 @@ int main(void) {
     sigemptyset(&signals);
     sigaddset(&signals, SIGCHLD);
     int child_signals = signalfd(-1, &signals, SFD_CLOEXEC), error = errno;
-    pid_t task = child_signals < 0 ? -1 : start_task(SPEC_FD, &error);
+    pid_t task = child_signals < 0 ? -1 : start_task(&error);
     dprintf(CONTROL_FD, "started %d %d\n", task, error);
 
     // The task's readers must see the end of its output when it closes it.
-    close(STDIN_FILENO);
-    close(STDOUT_FILENO);
-    close(STDERR_FILENO);
-    close(SPEC_FD);
+    for (int fd = 0; fd < FD_COUNT; fd++)
+        if (fd != CONTROL_FD)
+            close(fd);
     if (task < 0)
         dprintf(CONTROL_FD, "exited %d 0\n", error);
     else

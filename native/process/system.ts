@@ -1,16 +1,24 @@
 // The typed face of addon.cc.
 import { loadAddon } from "../load.ts";
 
+export interface ProcessEntry {
+  pid: number;
+  parent: number;
+  session: number;
+  residentKb: number;
+}
+
 interface System {
-  spawnShepherd(
-    path: string,
-    spec: string,
-    stdin: number,
-    stdout: number,
-    stderr: number,
-  ): [pid: number, control: number];
-  /** Blocks, so it is for a child that is known to be exiting. */
-  reap(pid: number): void;
+  /** Runs a program in a session of its own, with `fds` as its descriptors 0, 1, 2 and so on. Gives its id. */
+  spawn(path: string, fds: number[]): number;
+  sendDescriptors(socket: number, fds: number[]): void;
+  /** False if that child still runs. Wait only for one that is known to be exiting. */
+  reap(pid: number, wait: boolean): boolean;
+  /** From now on, a descendant whose parent dies becomes this process's child. */
+  adoptOrphans(): void;
+  listProcesses(): ProcessEntry[];
+  openMemoryFile(): number;
+  openSocketPair(): [number, number];
   openPipe(): [read: number, write: number];
   /** A raw terminal passes bytes unchanged. */
   openTerminal(raw: boolean): [master: number, slave: number];

@@ -60,9 +60,9 @@ static _Noreturn void execute(char *program, char **argv, char **env) {
     fail("execve", program);
 }
 
-static _Noreturn void become_task(int spec_fd) {
-    size_t size = (size_t)lseek(spec_fd, 0, SEEK_END), records = 0;
-    char *spec = mmap(NULL, size, PROT_READ, MAP_PRIVATE, spec_fd, 0);
+static _Noreturn void become_task(void) {
+    size_t size = (size_t)lseek(SPEC_FD, 0, SEEK_END), records = 0;
+    char *spec = mmap(NULL, size, PROT_READ, MAP_PRIVATE, SPEC_FD, 0);
     if (spec == MAP_FAILED)
         fail("mmap", "the task's description");
     for (size_t i = 0; i < size; i++)
@@ -109,6 +109,10 @@ static _Noreturn void become_task(int spec_fd) {
         case 'l':
             set_limit(value);
             break;
+        case 'k':
+            if (dup2(CHANNEL_FD, atoi(value)) < 0)
+                fail("dup2", "the task's channel");
+            break;
         case 't':
             if (ioctl(STDIN_FILENO, TIOCSCTTY, 0) < 0)
                 fail("ioctl", "the task's terminal");
@@ -122,7 +126,7 @@ static _Noreturn void become_task(int spec_fd) {
     execute(program, argv + 1, env);
 }
 
-pid_t start_task(int spec_fd, int *error) {
+pid_t start_task(int *error) {
     // A successful exec closes the pipe with nothing in it.
     int ends[2];
     pid_t task = pipe2(ends, O_CLOEXEC) < 0 ? -1 : fork();
@@ -132,7 +136,7 @@ pid_t start_task(int spec_fd, int *error) {
     }
     if (task == 0) {
         error_pipe = ends[1];
-        become_task(spec_fd);
+        become_task();
     }
     close(ends[1]);
     if (read(ends[0], error, sizeof *error) != sizeof *error)

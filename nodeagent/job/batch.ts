@@ -11,6 +11,7 @@ import { confinement, gpuVariables, type Node } from "../node.ts";
 import { NOTICE_PREFIX } from "../notices.ts";
 import { scriptDefaults } from "../pmix/open-mpi.ts";
 import { NULL_FD, TaskFiles } from "../stdio/files.ts";
+import { requestedMemoryMb, watchMemory } from "../tasks/memory.ts";
 import { chooseDirectory } from "../tasks/program.ts";
 
 export interface Batch extends SupervisedProcess {
@@ -59,7 +60,12 @@ async function openStdio(node: Node, facts: JobFacts, files: TaskFiles): Promise
 }
 
 /** Rejects, with nothing left behind, if the script's files cannot be opened. */
-export async function startBatch(node: Node, launch: JobLaunch, facts: JobFacts): Promise<Batch> {
+export async function startBatch(
+  node: Node,
+  launch: JobLaunch,
+  facts: JobFacts,
+  exceeded: (why: string) => void,
+): Promise<Batch> {
   const { script = "", scriptEncoding = "utf8", args = [], umask = 0o022, limits } = launch.request;
   const dir = join(node.scratch, `job${launch.jobId}.${launch.restarts}`);
   const files = new TaskFiles(umask);
@@ -98,6 +104,7 @@ export async function startBatch(node: Node, launch: JobLaunch, facts: JobFacts)
       ownsTerminal: false,
       messagePrefix: NOTICE_PREFIX,
     });
+    watchMemory(process, { run: launch, node: node.name, memoryMb: requestedMemoryMb(facts, 0), exceeded });
     return { ...process, notice, gone: process.gone.finally(cleanUp) };
   } catch (error) {
     await cleanUp();

@@ -3,7 +3,7 @@ import { constants } from "node:os";
 import type { Allocation, EndCause, JobLaunch, JobRun } from "../../protocol/agent-api.ts";
 import type { SignalTarget } from "../../protocol/client-api.ts";
 import { Failure, messageOf } from "../../protocol/errors.ts";
-import type { ExitStatus, Usage } from "../../protocol/job.ts";
+import type { ExitStatus, NodeShare, Usage } from "../../protocol/job.ts";
 import type { JobFacts } from "../../protocol/job-variables.ts";
 import type { LinkAddress } from "../../protocol/link/address.ts";
 import type { Caller } from "../../protocol/link/link.ts";
@@ -11,16 +11,19 @@ import type { StepClientApi, StepRequest } from "../../protocol/step-api.ts";
 import type { ControllerLink } from "../controller-link.ts";
 import { deferred } from "../deferred.ts";
 import type { DmrService } from "../dmr/service.ts";
-import type { PluginStep } from "../launch/plugin.ts";
+import type { NodeChange, PluginJob, PluginStep } from "../launch/plugin.ts";
 import type { LaunchPlugins } from "../launch/plugins.ts";
 import type { Node } from "../node.ts";
-import { cancelNotice } from "../notices.ts";
+import { cancelNotice, NOTICE_PREFIX } from "../notices.ts";
 import type { StepClaim } from "../step/ledger.ts";
 import { StepQueue } from "../step/queue.ts";
 import { Step } from "../step/step.ts";
+import type { World } from "../step/world.ts";
+import type { LiveTask } from "../step/world-launch.ts";
 import { describeErrno } from "../tasks/program.ts";
 import { addUsage, NO_USAGE } from "../tasks/usage.ts";
 import { type Batch, startBatch } from "./batch.ts";
+import { NodeChanges } from "./node-changes.ts";
 
 const { SIGCONT, SIGKILL, SIGSTOP, SIGTERM } = constants.signals;
 
@@ -43,15 +46,20 @@ export interface JobOutcome {
   exit: ExitStatus;
   usage: Usage;
   message?: string;
+  outOfMemory?: boolean;
 }
 
-export class LedJob {
+export class LedJob implements PluginJob {
   readonly services: LeadServices;
   readonly run: JobRun;
   readonly steps = new Map<number, Step>();
   readonly queue = new StepQueue(() => this.facts.shares);
   readonly ended: Promise<JobOutcome>;
+  readonly nodeChanges = new NodeChanges(this);
   facts: JobFacts;
+  tasksStarted = 0;
+  private readonly shrinkListeners: ((nodes: string[]) => void)[] = [];
+  private memoryNotice: string | undefined;
   private addresses: Allocation["addresses"];
   private readonly batch: Promise<Batch | undefined>;
   private readonly endRequested = deferred();
@@ -72,7 +80,10 @@ export class LedJob {
       uid: process.getuid?.() ?? 0,
       shares: allocation.shares,
     };
-    const starting = launch.request.script === undefined ? undefined : startBatch(services.node, launch, this.facts);
+    const starting =
+      launch.request.script === undefined
+        ? undefined
+        : startBatch(services.node, launch, this.facts, (why) => this.outOfMemory(why));
     this.batch = Promise.resolve(starting).catch(() => undefined);
     this.ended = this.live(starting);
   }
@@ -95,8 +106,25 @@ export class LedJob {
     return address;
   }
 
-  liveHosts(): string[] {
-    return [...this.steps.values()].flatMap((step) => step.liveHosts());
+  shares(): readonly NodeShare[] {
+    return this.facts.shares;
+  }
+
+  grow(change: NodeChange, waitSeconds: number): Promise<string[]> {
+    return this.nodeChanges.grow(change, waitSeconds);
+  }
+
+  shrink(change: NodeChange): Promise<string[]> {
+    return this.nodeChanges.shrink(change);
+  }
+
+  onShrink(listener: (nodes: string[]) => void): void {
+    this.shrinkListeners.push(listener);
+  }
+
+  liveTasks(except: readonly World[] = []): LiveTask[] {
+    const worlds = [...this.steps.values()].flatMap((step) => [...step.worlds]);
+    return worlds.flatMap((world) => (except.includes(world) ? [] : world.liveTasks()));
   }
 
   addStep(request: StepRequest, claim: StepClaim, plugin: PluginStep, client: Caller<StepClientApi>): Step {
@@ -113,17 +141,20 @@ export class LedJob {
 
   /** Resolves when no task is left on the nodes that the job loses. */
   async setAllocation({ shares, addresses }: Allocation): Promise<void> {
+    const kept = new Set(shares.map((share) => share.node));
+    const lost = this.facts.shares.map((share) => share.node).filter((node) => !kept.has(node));
     this.facts = { ...this.facts, shares };
     this.addresses = addresses;
     this.queue.review();
-    const kept = new Set(shares.map((share) => share.node));
-    const evicted = [...this.steps.values()].flatMap((step) => {
-      if (step.liveHosts().some((node) => !kept.has(node))) step.cancel("CANCELLED", " DUE TO JOB RESIZE");
-      return [...step.worlds].map((world) =>
-        world.ranksGone(world.hosts.flatMap((node, rank) => (kept.has(node) ? [] : rank))),
-      );
-    });
-    await Promise.all(evicted);
+    if (lost.length > 0) for (const listener of this.shrinkListeners) listener(lost);
+    await Promise.all([...this.steps.values()].map((step) => step.keepTo(kept)));
+  }
+
+  outOfMemory(why: string): void {
+    if (this.memoryNotice) return;
+    this.memoryNotice = why;
+    for (const step of this.steps.values()) step.outOfMemory(why);
+    void this.batch.then((batch) => batch?.notice(NOTICE_PREFIX + why)).then(() => this.kill());
   }
 
   async signal(signal: number, target: SignalTarget): Promise<void> {
@@ -186,7 +217,9 @@ export class LedJob {
     await Promise.all([...this.steps.values()].map((step) => step.ended));
     await this.kill();
     clearTimeout(this.killTimer);
-    return { ...ending, usage: addUsage(this.usage, (await (await this.batch)?.gone) ?? NO_USAGE) };
+    const usage = addUsage(this.usage, (await (await this.batch)?.gone) ?? NO_USAGE);
+    if (!this.memoryNotice) return { ...ending, usage };
+    return { exit: { code: 0, signal: SIGKILL }, usage, message: this.memoryNotice, outOfMemory: true };
   }
 
   /** The script's life, or for a bare allocation the wait to be ended. */

@@ -24,14 +24,17 @@ export class LedJobs {
     return [...this.jobs.values()].map((job) => job.run);
   }
 
-  handlers(): Omit<Handlers<AgentApi>, "clearNode" | "shutdown"> {
+  handlers(): Omit<Handlers<AgentApi>, "clearNode" | "ping" | "dropPeer" | "shutdown"> {
     return {
       startJob: (launch) => this.start(launch),
       endJob: ({ cause, ...run }) => this.find(run)?.end(cause),
       signalJob: ({ signal, target, ...run }) => this.find(run)?.signal(signal, target),
       suspendJob: ({ suspended, ...run }) => this.find(run)?.suspend(suspended),
       setAllocation: ({ allocation, ...run }) => this.find(run)?.setAllocation(allocation),
-      resizeHint: (run) => this.services.dmr.hint(run),
+      resizeHint: (run) => {
+        this.services.dmr.hint(run);
+        this.find(run)?.nodeChanges.hint();
+      },
       checkpointJob: (operation) => {
         const job = this.find(operation);
         if (!job) throw new Failure("JOB_ENDED", `job ${operation.jobId} has ended`);
@@ -44,9 +47,10 @@ export class LedJobs {
     client.serve<StepApi>(stepHandlers(client, (id) => this.expect(id)));
   }
 
-  /** Ends one job at once, or all. */
+  /** Ends at once a job that the controller has given up, or all jobs. */
   async kill(run?: JobRun): Promise<void> {
     await Promise.all((run ? [this.find(run)] : [...this.jobs.values()]).map((job) => job?.kill()));
+    if (run && this.find(run)) this.jobs.delete(run.jobId);
   }
 
   private find({ jobId, restarts }: JobRun): LedJob | undefined {

@@ -1,39 +1,50 @@
 // The pmix launch plugin: each node's agent starts its own tasks, and is their PMIx server.
-import type { PmixLeadApi, TaskReportApi } from "../peer-api.ts";
+import type { JobId } from "../../protocol/job.ts";
+import type { TaskReportApi } from "../peer-api.ts";
 import type { Peers } from "../peers.ts";
-import { LeadHost } from "../pmix/lead-host.ts";
+import type { PmixLeadApi } from "../pmix/api.ts";
+import { leadHandlers } from "../pmix/lead/handlers.ts";
+import { JobHost } from "../pmix/lead/job-host.ts";
 import { AgentWorld } from "./agent-world.ts";
-import type { LaunchPlugin } from "./plugin.ts";
+import type { LaunchPlugin, PluginJob, PluginStep } from "./plugin.ts";
 
-export function initPmixPlugin(peers: Peers): LaunchPlugin {
+export interface PmixStep extends PluginStep {
+  launch(...args: Parameters<PluginStep["launch"]>): AgentWorld;
+}
+
+export function pmixPlugin(peers: Peers): LaunchPlugin & { createStep(context: { job: PluginJob }): PmixStep } {
   const worlds = new Map<string, AgentWorld>();
-  const host = new LeadHost(worlds);
+  const hosts = new Map<JobId, JobHost>();
 
   peers.onLink((link) => {
-    link.serve<PmixLeadApi>(host.handlers());
+    link.serve<PmixLeadApi>(leadHandlers(link, (jobId) => hosts.get(jobId)));
     link.serve<TaskReportApi>({
-      taskOutput: ({ namespace, stream, bytes }) => worlds.get(namespace)?.events.output(stream, bytes),
-      taskExited: ({ namespace, rank, exit, stage }) => {
-        worlds.get(namespace)?.taskExited(rank, exit, stage);
-        host.taskExited();
-      },
+      taskOutput: ({ namespace, rank, stream, bytes }) => worlds.get(namespace)?.observer.output(rank, stream, bytes),
+      taskExited: ({ namespace, rank, exit, stage }) => worlds.get(namespace)?.taskExited(rank, exit, stage),
       taskFinished: ({ namespace, rank, usage }) => worlds.get(namespace)?.taskFinished(rank, usage),
+      outOfMemory: ({ namespace, why }) => worlds.get(namespace)?.events.outOfMemory(why),
     });
     void link.closed.then(() => {
       for (const world of worlds.values()) world.linkClosed(link);
-      host.taskExited();
     });
   });
 
+  function hostOf(job: PluginJob): JobHost {
+    const known = hosts.get(job.run.jobId);
+    if (known?.job === job) return known;
+    const host = new JobHost(job, peers.parcels);
+    hosts.set(job.run.jobId, host);
+    void job.ended.then(() => hosts.get(job.run.jobId) === host && hosts.delete(job.run.jobId));
+    return host;
+  }
+
   return {
-    createStep: (addressOf) => ({
+    createStep: ({ job }) => ({
       launch(launch, events) {
-        const world = new AgentWorld(launch, events, async (node) => peers.linkTo(addressOf(node)));
-        worlds.set(launch.world.namespace, world);
-        void world.wait().then(() => {
-          worlds.delete(launch.world.namespace);
-          host.worldEnded(world);
-        });
+        const { namespace } = launch.world;
+        const world = new AgentWorld(launch, events, { peers, job }, (own) => hostOf(job).add(own));
+        worlds.set(namespace, world);
+        void world.wait().then(() => worlds.delete(namespace));
         return world;
       },
     }),

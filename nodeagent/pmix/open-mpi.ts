@@ -11,6 +11,9 @@ const SINGLE_HOST: Environment = {
   OMPI_MCA_btl: "^openib,ofi,uct,usnic,smcuda",
   OMPI_MCA_osc: "^ucx",
   OMPI_MCA_mpi_yield_when_idle: "1",
+  // The same for MPICH, through either of its transports.
+  UCX_NET_DEVICES: "lo",
+  FI_TCP_IFACE: "lo",
 };
 
 /** Open MPI refuses a list of interfaces to include beside one to exclude. */

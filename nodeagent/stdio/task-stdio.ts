@@ -5,12 +5,11 @@ import { Socket } from "node:net";
 import type { Readable } from "node:stream";
 import { system } from "../../native/process/system.ts";
 import { expandFilePattern } from "../../protocol/file-pattern.ts";
-import type { TaskLaunch, TasksLaunch } from "../peer-api.ts";
+import type { Stream, TasksLaunch } from "../peer-api.ts";
 import { NULL_FD, type TaskFiles } from "./files.ts";
 import { LineCutter } from "./lines.ts";
 import { Terminal } from "./terminal.ts";
 
-type Stream = "stdout" | "stderr";
 type Sink = (bytes: Uint8Array) => Promise<unknown>;
 
 /** Delivers output to the step's client. */
@@ -19,13 +18,14 @@ export type OpenFiles = Record<"stdin" | Stream, FileHandle | undefined>;
 
 export async function openFiles(
   launch: TasksLaunch,
-  task: TaskLaunch,
+  rank: number,
+  cwd: string,
   node: string,
   files: TaskFiles,
 ): Promise<OpenFiles> {
   const { io, patternValues, env } = launch;
-  const values = { ...patternValues, node, nodeIndex: Number(env.SLURM_NODEID), task: task.rank };
-  const pathOf = (pattern: string): string => expandFilePattern(pattern, task.cwd, values);
+  const values = { ...patternValues, node, nodeIndex: Number(env.SLURM_NODEID), task: rank };
+  const pathOf = (pattern: string): string => expandFilePattern(pattern, cwd, values);
   const output = (stream: Stream, spec = io[stream]): Promise<FileHandle> | undefined =>
     spec.kind === "file" ? files.output(pathOf(spec.pattern), spec.append, stream) : undefined;
   const input = io.stdin.kind === "file" ? files.input(pathOf(io.stdin.pattern)) : undefined;
@@ -34,7 +34,7 @@ export async function openFiles(
 }
 
 /** Reads no more until each piece is delivered, so a slow reader slows the task and fills no memory. */
-async function pump(source: Readable, cutter: LineCutter, sink: Sink): Promise<void> {
+export async function pump(source: Readable, cutter: LineCutter, sink: Sink): Promise<void> {
   const deliver = (bytes: Buffer): unknown => bytes.length > 0 && sink(bytes);
   try {
     for await (const chunk of source) await deliver(cutter.push(chunk));

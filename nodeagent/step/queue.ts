@@ -1,7 +1,9 @@
 // A job's steps that wait for others to give back CPUs.
+
 import { Failure } from "../../protocol/errors.ts";
 import type { NodeShare } from "../../protocol/job.ts";
 import type { StepRequest } from "../../protocol/step-api.ts";
+import { afterSeconds } from "../timer.ts";
 import { Ledger, type StepClaim } from "./ledger.ts";
 
 interface Waiter {
@@ -31,7 +33,7 @@ export class StepQueue {
       const giveUp = (error: unknown): unknown => this.waiters.delete(waiter) && reject(error);
       this.waiters.add(waiter);
       abandoned.addEventListener("abort", () => giveUp(abandoned.reason));
-      if (request.immediateSeconds) setTimeout(giveUp, Math.min(request.immediateSeconds * 1000, 2 ** 31 - 1), busy);
+      if (request.immediateSeconds) afterSeconds(request.immediateSeconds, () => giveUp(busy));
     });
   }
 

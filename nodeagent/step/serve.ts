@@ -6,6 +6,8 @@ import type { JobId } from "../../protocol/job.ts";
 import type { Handlers, Link } from "../../protocol/link/link.ts";
 import type { StepApi, StepClientApi, StepRequest, StepResult } from "../../protocol/step-api.ts";
 import type { LedJob } from "../job/led-job.ts";
+import { namespaceOf } from "../ranks.ts";
+import { spawnWorld } from "./spawn.ts";
 import type { Step } from "./step.ts";
 
 export function stepHandlers(client: Link<StepClientApi>, findJob: (id: JobId) => Promise<LedJob>): Handlers<StepApi> {
@@ -19,13 +21,11 @@ export function stepHandlers(client: Link<StepClientApi>, findJob: (id: JobId) =
     if (!step?.job.isEnding) step?.kill();
   }
 
-  async function runStep(request: StepRequest): Promise<StepResult> {
+  async function runStep(asked: StepRequest): Promise<StepResult> {
     void client.closed.then(kill);
-    const job = await findJob(request.jobId);
+    const job = await findJob(asked.jobId);
     const { controller, dmr, plugins } = job.services;
-    const plugin = plugins(request.launchType ?? controller.settings.launchType).createStep((node) =>
-      job.addressOf(node),
-    );
+    const [request, plugin] = await plugins.prepare(asked, job, controller.settings.launchType);
     const claim = await job.queue.admit(request, abandoned.signal, () => client.notify("stepWaiting", {}));
     const running = job.addStep(request, claim, plugin, client);
     step = running;
@@ -37,12 +37,13 @@ export function stepHandlers(client: Link<StepClientApi>, findJob: (id: JobId) =
     const letGo = running.hold();
     try {
       const first = { hosts, shares, apps: request.apps, readsInput: true };
-      if (request.malleable) dmr.run(running, first);
+      if (request.spawn) await spawnWorld(running, request.spawn);
+      else if (request.malleable) dmr.run(running, first);
       else running.startWorld(first);
     } finally {
       letGo();
     }
-    client.notify("stepStarted", { stepId: running.id, hosts });
+    client.notify("stepStarted", { stepId: running.id, hosts, namespace: namespaceOf(job.run, running.id, 0) });
     controller.notify("recordStep", { ...record, state: "RUNNING", exit: null, usage: null });
     const outcome = await running.ended;
     controller.notify("recordStep", { ...record, ...outcome });

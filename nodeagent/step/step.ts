@@ -1,6 +1,7 @@
 // A running step: its worlds, its client, and how it ends.
+
 import { constants } from "node:os";
-import { Failure } from "../../protocol/errors.ts";
+import { Failure, messageOf } from "../../protocol/errors.ts";
 import { type EndState, type ExitStatus, shellStatus, type Usage } from "../../protocol/job.ts";
 import type { Caller } from "../../protocol/link/link.ts";
 import type { StepClientApi, StepRequest } from "../../protocol/step-api.ts";
@@ -8,13 +9,16 @@ import { deferred } from "../deferred.ts";
 import type { LedJob } from "../job/led-job.ts";
 import type { PluginStep } from "../launch/plugin.ts";
 import { cancelNotice, NOTICE_PREFIX } from "../notices.ts";
+import { namespaceOf } from "../ranks.ts";
 import { addUsage, NO_USAGE } from "../tasks/usage.ts";
+import { afterSeconds } from "../timer.ts";
 import { spawnWorld } from "./spawn.ts";
 import { World, type WorldOptions, type WorldOwner } from "./world.ts";
 import { describeWorld, type WorldSpec } from "./world-launch.ts";
 
-const { SIGCONT, SIGTERM } = constants.signals;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+const { SIGCONT, SIGKILL, SIGTERM } = constants.signals;
+/** The peers of a rank that died get this long to act on the event. */
+const LAST_WORDS_SECONDS = 1;
 
 export interface StepOutcome {
   exit: ExitStatus;
@@ -63,15 +67,22 @@ export class Step {
   hold(): () => void {
     this.holds++;
     return () => {
-      if (--this.holds === 0) this.finish();
+      if (--this.holds === 0) void this.finish();
     };
   }
 
   startWorld(spec: WorldSpec, options: WorldOptions = {}): World {
     if (this.stopping) throw new Failure("JOB_ENDED", "the step is ending");
-    const { facts } = this.job;
-    const namespace = `slurm4dmr.${facts.id}.${facts.restarts}.${this.id}.${this.worldCount++}`;
-    const launch = describeWorld({ job: facts, stepId: this.id, request: this.request }, namespace, spec);
+    const { job, request } = this;
+    const facts = {
+      job: job.facts,
+      stepId: this.id,
+      request,
+      neighbours: job.liveTasks(),
+      tasksStarted: job.tasksStarted,
+    };
+    const launch = describeWorld(facts, namespaceOf(job.run, this.id, this.worldCount++), spec);
+    job.tasksStarted += spec.hosts.length;
     const world = new World(this.plugin, launch, this.asOwner(), options);
     const letGo = this.hold();
     this.worlds.add(world);
@@ -91,12 +102,20 @@ export class Step {
   }
 
   /** Kills every task, and ends with this status unless an earlier fault gave one. */
-  fail(exit: ExitStatus, notice?: string): void {
+  fail(exit: ExitStatus, notice?: string, delaySeconds = 0): void {
     if (!this.stopping) {
       this.fatalExit = exit;
       if (notice) this.notice(NOTICE_PREFIX + notice);
     }
-    this.kill();
+    this.stopping = true;
+    if (delaySeconds > 0) this.after(delaySeconds, () => this.kill());
+    else this.kill();
+  }
+
+  outOfMemory(why: string): void {
+    if (this.endedAs !== "OUT_OF_MEMORY") this.notice(NOTICE_PREFIX + why);
+    this.endedAs = "OUT_OF_MEMORY";
+    this.fail({ code: 0, signal: SIGKILL });
   }
 
   /** Says so, sends TERM, and kills what has not ended in time. */
@@ -114,7 +133,18 @@ export class Step {
 
   /** The node of every task that has not exited. */
   liveHosts(): string[] {
-    return [...this.worlds].flatMap((world) => world.liveHosts());
+    return [...this.worlds].flatMap((world) => world.liveTasks().map(({ node }) => node));
+  }
+
+  /** Resolves when no task is left on any but those nodes. */
+  async keepTo(nodes: ReadonlySet<string>): Promise<void> {
+    const evictions = [...this.worlds].map((world) => {
+      const lost = world.liveTasks().find(({ node }) => !nodes.has(node))?.node;
+      if (lost && world.isTentative) world.abandon(`${lost} was taken from the job`);
+      else if (lost) this.cancel("CANCELLED", " DUE TO JOB RESIZE");
+      return world.ranksGone(world.hosts.flatMap((node, rank) => (nodes.has(node) ? [] : rank)));
+    });
+    await Promise.all(evictions);
   }
 
   private terminate(): void {
@@ -125,15 +155,17 @@ export class Step {
   }
 
   private after(seconds: number, action: () => void): void {
-    this.timers.add(setTimeout(action, Math.min(seconds * 1000, LONGEST_TIMER_MS)));
+    this.timers.add(afterSeconds(seconds, action));
   }
 
   private asOwner(): WorldOwner {
     return {
       // Output that nobody reads any longer is dropped: the tasks may be using their last seconds to save their work.
       output: (stream, bytes) => this.client.call("stepOutput", { stream, bytes }).catch(() => {}),
-      spawn: (parent, apps) => spawnWorld(this, parent, apps),
-      fault: ({ exit, notice }) => this.fail(exit, notice),
+      spawn: (request) => spawnWorld(this, request),
+      notice: (text) => this.notice(NOTICE_PREFIX + text),
+      outOfMemory: (why) => this.job.outOfMemory(why),
+      fault: ({ exit, notice, announced }) => this.fail(exit, notice, announced ? LAST_WORDS_SECONDS : 0),
       taskExited: (exit) => this.taskExited(exit),
       taskFailed: (status) => this.client.notify("taskFailed", status),
       used: (usage) => {
@@ -149,8 +181,14 @@ export class Step {
     if (killOnBadExit && shellStatus(exit) !== 0 && !this.stopping) this.terminate();
   }
 
-  private finish(): void {
+  private async finish(): Promise<void> {
     this.stopping = true;
+    try {
+      await this.plugin.finish?.();
+    } catch (error) {
+      this.fatalExit ??= { code: 1, signal: 0 };
+      this.notice(NOTICE_PREFIX + messageOf(error));
+    }
     for (const timer of this.timers) clearTimeout(timer);
     const exit = this.fatalExit ?? this.worstExit ?? { code: 0, signal: 0 };
     const byItself = exit.signal && !this.fatalExit ? "CANCELLED" : shellStatus(exit) === 0 ? "COMPLETED" : "FAILED";

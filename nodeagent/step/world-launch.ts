@@ -1,33 +1,53 @@
 // Spells a world out, task by task, for a launch plugin.
-import type { Proc } from "../../native/pmix/server.ts";
 import { foldCounts, sum } from "../../protocol/counts.ts";
 import { type Environment, withoutJobVariables } from "../../protocol/environment.ts";
 import { Failure } from "../../protocol/errors.ts";
 import { foldHostlist } from "../../protocol/hostlist.ts";
 import type { NodeShare } from "../../protocol/job.ts";
 import { type JobFacts, jobVariables, variables } from "../../protocol/job-variables.ts";
-import type { StepApp, StepRequest } from "../../protocol/step-api.ts";
+import type { SpawnRequest } from "../../protocol/spawn.ts";
+import type { StepApp, StepIo, StepRequest } from "../../protocol/step-api.ts";
 import type { WorldLaunch } from "../launch/plugin.ts";
 import type { TaskLaunch } from "../peer-api.ts";
 import { groupRanks } from "../ranks.ts";
+import { requestedMemoryMb } from "../tasks/memory.ts";
+
+/** A spawned program has more to say than one of srun's. */
+export interface WorldApp extends StepApp, Pick<TaskLaunch, "program" | "unset" | "bound"> {
+  indexArgv?: boolean;
+  inSessionDir?: boolean;
+  processSet?: string;
+  mapping?: string;
+}
+
+export interface LiveTask {
+  node: string;
+  nodeRank: number;
+  cpus: number[];
+}
 
 export interface WorldSpec {
   /** The node of each rank. */
   hosts: string[];
-  apps: StepApp[];
+  /** The CPUs of each rank. Default: their turn among those of their node. */
+  cpus?: number[][];
+  apps: WorldApp[];
   /** Added to the step's environment. */
   env?: Environment;
   /** What it may use on each node. Default: all that the job has there. */
   shares?: NodeShare[];
   /** Whether it reads the step's input. */
   readsInput?: boolean;
-  parent?: Proc;
+  spawn?: SpawnRequest;
 }
 
 export interface StepFacts {
   job: JobFacts;
   stepId: number;
   request: StepRequest;
+  /** The job's other tasks: those that run, and the count of all that it has started. */
+  neighbours: readonly LiveTask[];
+  tasksStarted: number;
 }
 
 function appNumbers({ apps, hosts }: WorldSpec): number[] {
@@ -68,8 +88,33 @@ function stepVariables({ job, stepId, request }: StepFacts, groups: Map<string, 
   };
 }
 
+/** Each rank takes the lowest number that no live task of the job has on its node. */
+function nodeRanks(groups: Map<string, number[]>, neighbours: readonly LiveTask[]): number[] {
+  const taken = new Set(neighbours.map(({ node, nodeRank }) => `${node} ${nodeRank}`));
+  const numbers: number[] = [];
+  for (const [node, ranks] of groups) {
+    let next = 0;
+    for (const rank of ranks) {
+      while (taken.has(`${node} ${next}`)) next++;
+      numbers[rank] = next++;
+    }
+  }
+  return numbers;
+}
+
+function worldIo({ io }: StepRequest, { readsInput, spawn }: WorldSpec): StepIo {
+  if (readsInput) return io;
+  const own: StepIo = { ...io, stdin: { kind: "none" }, terminal: undefined };
+  if (spawn?.input) own.stdin = { kind: "client", ...spawn.input };
+  for (const stream of ["stdout", "stderr"] as const) {
+    if (spawn?.files) own[stream] = { kind: "file", pattern: spawn.files[stream], append: true };
+    else if (spawn?.forwarded.includes(stream)) own[stream] = { kind: "client" };
+  }
+  return own;
+}
+
 export function describeWorld(step: StepFacts, namespace: string, spec: WorldSpec): WorldLaunch {
-  const { job, stepId, request } = step;
+  const { job, stepId, request, neighbours } = step;
   const { cpusPerTask = 1, gpusPerTask } = request.geometry;
   const groups = groupRanks(spec.hosts);
   const numbers = appNumbers(spec);
@@ -79,19 +124,24 @@ export function describeWorld(step: StepFacts, namespace: string, spec: WorldSpe
   const shareOf = new Map((spec.shares ?? job.shares).map((share) => [share.node, share]));
 
   function describeTask(rank: number, localId: number, { cpus, gpus }: NodeShare): TaskLaunch {
-    const { argv = [], cwd = request.cwd, env, substitute } = spec.apps[numbers[rank] ?? 0] ?? {};
+    const app: WorldApp = spec.apps[numbers[rank] ?? 0] ?? { argv: [] };
+    const { program, argv, cwd = request.cwd, env, unset, bound } = app;
     const fill = (text: string): string =>
       text.replace(/%[to]/g, (mark) => String(mark === "%t" ? rank : offsets.get(rank)));
     return {
       rank,
-      argv: substitute ? argv.map(fill) : argv,
-      cwd,
+      program,
+      argv: app.substitute ? argv.map(fill) : app.indexArgv ? argv.with(0, `${argv[0]}-${rank}`) : argv,
+      cwd: app.inSessionDir ? undefined : cwd,
+      unset,
+      bound,
       env: { ...env, ...variables({ SLURM_PROCID: rank, SLURM_LOCALID: localId }) },
-      cpus: slice(cpus, localId, cpusPerTask),
+      cpus: spec.cpus?.[rank] ?? slice(cpus, localId, cpusPerTask),
       gpus: gpusPerTask ? slice(gpus, localId, gpusPerTask) : gpus,
     };
   }
 
+  const indexOf = new Map(job.shares.map(({ node }, index) => [node, index]));
   const parts: WorldLaunch["parts"] = new Map();
   for (const [node, ranks] of groups) {
     const share = shareOf.get(node);
@@ -104,13 +154,35 @@ export function describeWorld(step: StepFacts, namespace: string, spec: WorldSpe
       SLURM_GPUS_ON_NODE: share.gpus.length || undefined,
       SLURM_STEP_GPUS: share.gpus.join(",") || undefined,
     });
-    parts.set(node, { env, cpus: share.cpus, tasks: ranks.map((rank, localId) => describeTask(rank, localId, share)) });
+    const tasks = ranks.map((rank, localId) => describeTask(rank, localId, share));
+    parts.set(node, { env, cpus: share.cpus, tasks, memoryMb: requestedMemoryMb(job, indexOf.get(node) ?? 0) });
   }
 
-  const universeSize = Math.max(spec.hosts.length, sum(job.shares.map((share) => share.cpus.length)));
+  const sharing = groupRanks([...spec.hosts, ...neighbours.map(({ node }) => node)]);
+  const byDefault = request.geometry.distribution?.kind ?? "block";
+  const world = {
+    namespace,
+    hosts: spec.hosts,
+    appNumbers: numbers,
+    nodeRanks: nodeRanks(groups, neighbours),
+    apps: spec.apps.map(({ argv, cwd = request.cwd, mapping = byDefault, processSet }) => ({
+      argv,
+      cwd,
+      mapping,
+      processSet,
+    })),
+    nodes: job.shares.map(({ node: name, cpus, memoryMb }) => ({
+      name,
+      slots: cpus.length,
+      tasks: sharing.get(name)?.length ?? 0,
+      memoryMb,
+    })),
+    firstGlobalRank: step.tasksStarted,
+    parent: spec.spawn?.parent,
+  };
   return {
     run: { jobId: job.id, restarts: job.restarts },
-    world: { namespace, hosts: spec.hosts, appNumbers: numbers, universeSize, parent: spec.parent },
+    world,
     parts,
     env: { ...stepVariables(step, groups), ...spec.env },
     searchPath: request.searchPath,
@@ -119,7 +191,10 @@ export function describeWorld(step: StepFacts, namespace: string, spec: WorldSpe
     cpuBinding: request.cpuBinding,
     mpi: request.mpi,
     malleable: request.malleable ?? false,
-    io: spec.readsInput ? request.io : { ...request.io, stdin: { kind: "none" }, terminal: undefined },
+    io: worldIo(request, spec),
+    restarts: spec.spawn?.restarts,
+    preload: spec.spawn?.preload,
+    spawn: spec.spawn,
     patternValues: { jobId: job.id, jobName: job.name, user: job.user, array: job.array, stepId },
   };
 }

@@ -3,7 +3,9 @@ import { type ExitStatus, shellStatus, type Usage } from "../../protocol/job.ts"
 import type { TaskStatus } from "../../protocol/step-api.ts";
 import { type Deferred, deferred } from "../deferred.ts";
 import type { LaunchedWorld, PluginStep, WorldEvents, WorldLaunch } from "../launch/plugin.ts";
+import type { TaskStage } from "../peer-api.ts";
 import { HeldOutput } from "./held-output.ts";
+import type { LiveTask } from "./world-launch.ts";
 
 export interface WorldOptions {
   /** Until `adopt`, a failure ends this world alone, and says nothing of the step. */
@@ -16,9 +18,11 @@ export interface WorldOptions {
 export interface Fault {
   exit: ExitStatus;
   notice?: string;
+  /** The others have been sent PMIx's event, and may act on it before they are killed. */
+  announced?: boolean;
 }
 
-export interface WorldOwner extends Pick<WorldEvents, "output" | "spawn"> {
+export interface WorldOwner extends Pick<WorldEvents, "output" | "spawn" | "notice" | "outOfMemory"> {
   fault(fault: Fault): void;
   taskExited(exit: ExitStatus): void;
   taskFailed(status: TaskStatus & { exit: ExitStatus }): void;
@@ -31,7 +35,10 @@ export class World {
   readonly namespace: string;
   readonly hosts: readonly string[];
   readonly launched: LaunchedWorld;
+  private readonly launch: WorldLaunch;
   private readonly owner: WorldOwner;
+  /** Tasks that were ended on purpose, and the status that they then count as having. */
+  private readonly dismissals = new Map<number, number | undefined>();
   private readonly output: HeldOutput;
   private readonly exits: (ExitStatus | undefined)[] = [];
   private readonly finishes: Deferred<void>[];
@@ -43,6 +50,7 @@ export class World {
   constructor(plugin: PluginStep, launch: WorldLaunch, owner: WorldOwner, options: WorldOptions) {
     this.namespace = launch.world.namespace;
     this.hosts = launch.world.hosts;
+    this.launch = launch;
     this.owner = owner;
     this.tentative = options.tentative ?? false;
     this.output = new HeldOutput(owner.output, options.holdOutput ?? false);
@@ -74,49 +82,81 @@ export class World {
     return this.output.release();
   }
 
-  tasks(): TaskStatus[] {
-    return this.hosts.map((node, task) => ({ task, node, exit: this.exits[task] ?? null }));
+  get isTentative(): boolean {
+    return this.tentative;
   }
 
-  liveHosts(): string[] {
-    return this.hosts.filter((_, rank) => !this.exits[rank]);
+  /** Ends a world that is not adopted yet. */
+  abandon(why: string): void {
+    this.fail({ exit: FAILURE }, why);
+  }
+
+  tasks(): TaskStatus[] {
+    return this.launched.status?.() ?? this.hosts.map((node, task) => ({ task, node, exit: this.exits[task] ?? null }));
+  }
+
+  liveTasks(): LiveTask[] {
+    const { parts, world } = this.launch;
+    return [...parts].flatMap(([node, { tasks }]) =>
+      tasks.flatMap(({ rank, cpus }) => (this.exits[rank] ? [] : { node, cpus, nodeRank: world.nodeRanks[rank] ?? 0 })),
+    );
   }
 
   private events(): WorldEvents {
     return {
       output: (stream, bytes) => this.output.write(stream, bytes),
       spawn: this.owner.spawn,
-      exited: (rank, exit, stage) => {
-        this.exits[rank] = exit;
-        const failed = shellStatus(exit) !== 0;
-        if (stage === "unstarted" || (failed && (this.tentative || (this.usesMpi && stage !== "finalized")))) {
-          this.fail({ exit }, this.describeExit(rank, exit));
-        } else if (stage === "connected") {
-          this.failLoudly(failed ? exit : FAILURE, `${this.nameOf(rank)} exited without calling MPI_Finalize`);
-        }
-        if (!this.tentative) this.owner.taskExited(exit);
-      },
+      notice: this.owner.notice,
+      outOfMemory: this.owner.outOfMemory,
+      exited: (rank, exit, stage) => this.taskExited(rank, exit, stage),
       finished: (task, usage) => {
         const exit = this.exits[task];
-        if (exit && shellStatus(exit) !== 0 && !this.tentative)
+        if (exit && shellStatus(exit) !== 0 && !this.tentative && !this.dismissals.has(task))
           this.owner.taskFailed({ task, node: this.hosts[task] ?? "", exit });
         this.owner.used(usage);
         this.finishes[task]?.resolve();
       },
       usesMpi: () => {
+        if (this.usesMpi || this.launch.spawn?.recoverable) return;
         this.usesMpi = true;
         // The others would wait in MPI_Init for ever.
-        const early = this.exits.findIndex((exit) => exit && shellStatus(exit) !== 0);
+        const early = this.exits.findIndex(
+          (exit, rank) => exit && shellStatus(exit) !== 0 && !this.dismissals.has(rank),
+        );
         const exit = this.exits[early];
         if (exit) this.fail({ exit }, this.describeExit(early, exit));
       },
-      aborted: (rank, status) =>
-        this.failLoudly(
-          { code: status & 0xff, signal: 0 },
-          `${this.nameOf(rank)} called MPI_Abort with status ${status}`,
-        ),
-      nodeFailed: (node, why) => this.failLoudly(FAILURE, `cannot run tasks on ${node}: ${why}`),
+      aborted: (status, why) => this.fail({ exit: { code: status & 0xff, signal: 0 }, notice: why }, why),
+      dismissed: (ranks, status) => {
+        for (const rank of ranks) if (!this.exits[rank]) this.dismissals.set(rank, status);
+      },
+      nodeFailed: (node, why) => {
+        const notice = `cannot run tasks on ${node}: ${why}`;
+        this.fail({ exit: FAILURE, notice }, notice);
+      },
     };
+  }
+
+  private taskExited(rank: number, exit: ExitStatus, stage: TaskStage): void {
+    this.exits[rank] = exit;
+    if (this.dismissals.has(rank)) {
+      const code = this.dismissals.get(rank);
+      if (code !== undefined) this.owner.taskExited({ code: code & 0xff, signal: 0 });
+      return;
+    }
+    const failed = shellStatus(exit) !== 0;
+    const { spawn } = this.launch;
+    // A spawned world is tentative only until it has started, and a quick exit is no failure to start.
+    const onTrial = this.tentative && !spawn;
+    if (stage === "unstarted" || (failed && onTrial)) {
+      this.fail({ exit }, this.describeExit(rank, exit));
+    } else if (failed && this.usesMpi && stage !== "finalized") {
+      this.fail({ exit, announced: true }, this.describeExit(rank, exit));
+    } else if (stage === "connected" && !spawn?.recoverable) {
+      const notice = `${this.nameOf(rank)} exited without calling MPI_Finalize`;
+      this.fail({ exit: failed ? exit : FAILURE, notice, announced: true }, notice);
+    }
+    if (!onTrial && stage !== "unstarted" && !spawn?.recoverable) this.owner.taskExited(exit);
   }
 
   private nameOf(rank: number): string {
@@ -127,17 +167,11 @@ export class World {
     return `${this.nameOf(rank)} ${signal ? `was killed by signal ${signal}` : `exited with status ${code}`}`;
   }
 
-  private failLoudly(exit: ExitStatus, notice: string): void {
-    this.fail({ exit, notice }, notice);
-  }
-
   private fail(fault: Fault, why: string): void {
     if (this.fault) return;
     this.fault = fault;
-    void this.launched.started.then((unstarted) => {
-      this.firstFault.resolve(unstarted ?? why);
-      this.launched.terminate();
-    });
-    if (!this.tentative) this.owner.fault(fault);
+    void this.launched.started.then((unstarted) => this.firstFault.resolve(unstarted ?? why));
+    if (this.tentative) this.launched.terminate();
+    else this.owner.fault(fault);
   }
 }

@@ -1,142 +1,169 @@
 // This node's part of one world: its tasks from start to finish, reported to the job's lead.
 import { constants } from "node:os";
-import { type SupervisedProcess, startProcess } from "../../native/process/process.ts";
-import { type Environment, instanceVariables } from "../../protocol/environment.ts";
+import { awaitShepherd } from "../../native/process/shepherds.ts";
+import { sum } from "../../protocol/counts.ts";
 import { messageOf } from "../../protocol/errors.ts";
-import type { ExitStatus } from "../../protocol/job.ts";
-import { numberedLimits } from "../../protocol/limits.ts";
-import type { Link } from "../../protocol/link/link.ts";
-import { confinement, gpuVariables, type Node, realCpus } from "../node.ts";
+import { type ExitStatus, shellStatus, type Usage } from "../../protocol/job.ts";
+import type { ResultOf } from "../../protocol/link/link.ts";
+import { deferred } from "../deferred.ts";
 import { NOTICE_PREFIX } from "../notices.ts";
-import type { LeadApi, TaskLaunch, TaskStage, TasksLaunch } from "../peer-api.ts";
+import type { TaskLaunch, TaskStage, TasksLaunch, WorkerApi } from "../peer-api.ts";
+import type { PeerLink } from "../peers.ts";
 import { TaskFiles } from "../stdio/files.ts";
-import { openFiles, type Send, TaskStdio } from "../stdio/task-stdio.ts";
-import { chooseDirectory, describeErrno, findProgram } from "./program.ts";
-import { NO_USAGE } from "./usage.ts";
+import type { Send } from "../stdio/task-stdio.ts";
+import { processTrees, watchMemory } from "./memory.ts";
+import { describeErrno } from "./program.ts";
+import { type StartedTask, startTask, type TaskSetting } from "./task.ts";
+import { addUsage, NO_USAGE } from "./usage.ts";
 
-/** The variables that other services add to a task's own. */
-export type ExtraVariables = (rank: number) => Environment;
+const { SIGKILL } = constants.signals;
 
-interface StartedTask {
-  process: SupervisedProcess;
-  stdio: TaskStdio;
+/** One run of a task, up to its exit. One that never became a process has no `started`. */
+interface Attempt {
+  started?: StartedTask;
+  exit: ExitStatus;
+  stage: TaskStage;
 }
 
 export class LocalTasks {
   readonly launch: TasksLaunch;
-  readonly lead: Link<LeadApi>;
-  readonly pmixStages = new Map<number, TaskStage>();
+  readonly lead: PeerLink;
   /** The tasks that could not start. */
   readonly started: Promise<{ rank: number; why: string }[]>;
   /** No process is left. Their output may still be on its way. */
   readonly gone: Promise<unknown>;
-  private readonly node: Node;
-  private readonly files: TaskFiles;
-  private readonly running = new Set<StartedTask>();
-  private killed = false;
+  private readonly setting: TaskSetting;
+  private readonly stages = new Map<number, TaskStage>();
+  private readonly running = new Map<number, StartedTask>();
+  private readonly killed = new AbortController();
+  /** Ranks that were told to end, and so are not started again. */
+  private readonly signalled = new Set<number>();
 
-  constructor(node: Node, lead: Link<LeadApi>, launch: TasksLaunch, extraVariables: ExtraVariables) {
-    this.node = node;
+  constructor(lead: PeerLink, setting: Omit<TaskSetting, "files">) {
     this.lead = lead;
-    this.launch = launch;
-    this.files = new TaskFiles(launch.umask);
-    const lives = launch.tasks.map((task, localId) => this.follow(task, this.start(task, localId, extraVariables)));
+    this.launch = setting.launch;
+    this.setting = { ...setting, files: new TaskFiles(this.launch.umask) };
+    const lives = this.launch.tasks.map((task, localId) => this.follow(task, localId));
     this.started = Promise.all(lives.map((life) => life.failure)).then((failures) => failures.flat());
     this.gone = Promise.all(lives.map((life) => life.gone));
     // What the tasks leave behind may serve their neighbours, so it lives until the last of them exits.
     void Promise.all(lives.map((life) => life.exited)).then(() => this.kill());
-    void Promise.all(lives.map((life) => life.finished)).then(() => this.files.close());
+    void Promise.all(lives.map((life) => life.finished)).then(() => this.setting.files.close());
   }
 
-  signal(signal: number): void {
-    if (signal === constants.signals.SIGKILL) this.kill();
-    else for (const { process } of this.running) process.signal(signal, "all");
+  /** A task has said hello or goodbye to PMI. */
+  noteStage(rank: number, stage: "connected" | "finalized"): void {
+    if (this.stages.size === 0) this.lead.notify("pmixConnected", { namespace: this.launch.world.namespace });
+    this.stages.set(rank, stage);
+  }
+
+  signal(signal: number, ranks?: number[]): void {
+    if (signal === SIGKILL && !ranks) this.kill();
+    else void this.started.then(() => this.signalNow(signal, ranks));
   }
 
   kill(): void {
-    this.killed = true;
-    for (const { process } of this.running) process.killAll();
+    this.killed.abort();
+    for (const { process } of this.running.values()) process.killAll();
   }
 
-  async writeInput(bytes: Uint8Array): Promise<void> {
-    await Promise.all([...this.running].map(({ stdio }) => stdio.writeInput(bytes)));
+  async writeInput(bytes: Uint8Array, ranks?: number[]): Promise<void> {
+    await this.started;
+    await Promise.all(this.select(ranks).map(([, { stdio }]) => stdio.writeInput(bytes)));
   }
 
   resizeTerminal(rows: number, columns: number): void {
-    for (const { stdio } of this.running) stdio.console?.resize(rows, columns);
+    for (const { stdio } of this.running.values()) stdio.console?.resize(rows, columns);
   }
 
-  private affinity(task: TaskLaunch, localId: number): number[] {
-    const { cpuBinding: binding, cpus } = this.launch;
-    if (binding?.kind === "masks") return binding.cpus[localId % binding.cpus.length] ?? [];
-    if (binding?.kind === "cpus") return realCpus(this.node, task.cpus);
-    return confinement(this.node, cpus);
+  async inspect(): Promise<ResultOf<WorkerApi["inspectTasks"]>> {
+    await this.started;
+    const treeOf = processTrees();
+    const rows = [...this.running].map(async ([rank, { process }]) => {
+      const memoryMb = sum(treeOf(process.shepherd).map(({ residentKb }) => residentKb)) / 1024;
+      return { rank, pid: await process.pid, memoryMb };
+    });
+    return Promise.all(rows);
   }
 
-  private async start(task: TaskLaunch, localId: number, extraVariables: ExtraVariables): Promise<StartedTask> {
-    const { node, launch } = this;
-    const { namespace } = launch.world;
-    const { cwd, warning } = chooseDirectory(task.cwd);
-    const own = { ...launch.env, ...task.env };
-    const env = {
-      ...own,
-      ...instanceVariables(node.instance, { PATH: node.baseEnv.PATH, ...own }),
-      ...gpuVariables(node, task.gpus),
-      ...extraVariables(task.rank),
-    };
-    const files = await openFiles(launch, task, node.name, this.files);
-    const send: Send = (stream, bytes) => this.lead.call("taskOutput", { namespace, stream, bytes });
-    const stdio = new TaskStdio(launch, task.rank, files, send);
+  private select(ranks: number[] | undefined): [number, StartedTask][] {
+    return [...this.running].filter(([rank]) => ranks?.includes(rank) ?? true);
+  }
+
+  private signalNow(signal: number, ranks: number[] | undefined): void {
+    for (const [rank, { process }] of this.select(ranks)) {
+      if (signal === SIGKILL || signal === constants.signals.SIGTERM) this.signalled.add(rank);
+      if (signal === SIGKILL) process.killAll();
+      else process.signal(signal, "all");
+    }
+  }
+
+  private async attempt(
+    task: TaskLaunch,
+    localId: number,
+    restarts: number,
+    tell: (why: string) => void,
+  ): Promise<Attempt> {
+    const { rank } = task;
+    const { run, world, memoryMb } = this.launch;
+    const { namespace } = world;
+    const send: Send = (stream, bytes) => this.lead.call("taskOutput", { namespace, rank, stream, bytes });
     try {
-      if (warning) stdio.writeNotice(warning);
-      const process = startProcess({
-        program: findProgram(task.argv[0] ?? "", cwd, launch.searchPath ?? own.PATH ?? env.PATH ?? ""),
-        argv: task.argv,
-        env,
-        pidVariable: "SLURM_TASK_PID",
-        cwd,
-        umask: launch.umask,
-        cpus: this.affinity(task, localId),
-        limits: numberedLimits(launch.limits),
-        stdio: stdio.fds,
-        ownsTerminal: stdio.console !== undefined,
-        messagePrefix: NOTICE_PREFIX,
-      });
-      const started = { process, stdio };
-      this.running.add(started);
-      if (this.killed) process.killAll();
-      return started;
+      const socket = this.setting.session.socketOf(localId);
+      const foreign = socket === undefined ? undefined : await awaitShepherd(socket, this.killed.signal);
+      const started = await startTask(this.setting, { task, localId, restarts }, send, foreign);
+      const { process } = started;
+      this.running.set(rank, started);
+      if (this.killed.signal.aborted) process.killAll();
+      const exceeded = (why: string): void => this.lead.notify("outOfMemory", { namespace, why });
+      watchMemory(process, { run, node: this.setting.node.name, memoryMb, exceeded });
+
+      const errno = await process.started;
+      tell(errno ? `${task.program ?? task.argv[0]}: ${describeErrno(errno)}` : "");
+      const [exit, lost] = await Promise.all([process.exited, process.lost]);
+      return { started, exit, stage: errno ? "unstarted" : lost ? "lost" : (this.stages.get(rank) ?? "started") };
     } catch (error) {
-      void stdio.finish();
-      throw error;
-    } finally {
-      stdio.handOver();
+      tell(messageOf(error));
+      if (this.killed.signal.aborted) return { exit: { code: 0, signal: SIGKILL }, stage: "started" };
+      send("stderr", Buffer.from(`${NOTICE_PREFIX}${messageOf(error)}\n`)).catch(() => {});
+      return { exit: { code: 1, signal: 0 }, stage: "unstarted" };
+    }
+  }
+
+  /** Runs a task until it exits for good. `usage` is that of the runs before its last. */
+  private async live(
+    task: TaskLaunch,
+    localId: number,
+    tell: (why: string) => void,
+  ): Promise<Attempt & { usage: Usage }> {
+    for (let restarts = 0, usage = NO_USAGE; ; restarts++) {
+      const { started, exit, stage } = await this.attempt(task, localId, restarts, tell);
+      const failed = stage !== "unstarted" && (shellStatus(exit) !== 0 || stage === "connected");
+      const unwanted = this.killed.signal.aborted || this.signalled.has(task.rank);
+      if (!started || !failed || unwanted || restarts >= (this.launch.restarts ?? 0))
+        return { started, exit, stage, usage };
+      started.process.killAll();
+      usage = addUsage(usage, await started.process.gone);
+      await started.stdio.finish();
+      if (this.stages.has(task.rank)) this.stages.set(task.rank, "started");
     }
   }
 
   /** Reports each stage of a task's life, whether or not it came to be a process. */
-  private follow({ rank, argv }: TaskLaunch, starting: Promise<StartedTask>) {
+  private follow(task: TaskLaunch, localId: number) {
+    const { rank } = task;
     const { namespace } = this.launch.world;
-    const task = starting.catch(async (error) => {
-      const bytes = Buffer.from(`${NOTICE_PREFIX}${messageOf(error)}\n`);
-      this.lead.notify("taskOutput", { namespace, stream: "stderr", bytes });
-      return undefined;
+    const why = deferred<string>();
+    const exited = this.live(task, localId, why.resolve).then((last) => {
+      this.lead.notify("taskExited", { namespace, rank, exit: last.exit, stage: last.stage });
+      return last;
     });
-    const failure = starting
-      .then(({ process }) => process.started)
-      .then((errno) => (errno ? `${argv[0]}: ${describeErrno(errno)}` : ""), messageOf)
-      .then((why) => (why ? [{ rank, why }] : []));
-    const exited = task.then(async (started) => {
-      const exit: ExitStatus = (await started?.process.exited) ?? { code: 1, signal: 0 };
-      const stage = (await failure).length > 0 ? "unstarted" : (this.pmixStages.get(rank) ?? "started");
-      this.lead.notify("taskExited", { namespace, rank, exit, stage });
-    });
-    const gone = task.then((started) => started?.process.gone ?? NO_USAGE);
-    const finished = Promise.all([task, gone, exited]).then(async ([started, usage]) => {
-      if (started) this.running.delete(started);
+    const gone = exited.then(async ({ started, usage }) => addUsage(usage, (await started?.process.gone) ?? NO_USAGE));
+    const finished = Promise.all([exited, gone]).then(async ([{ started }, usage]) => {
+      this.running.delete(rank);
       await started?.stdio.finish();
       this.lead.notify("taskFinished", { namespace, rank, usage });
     });
-    return { failure, exited, gone, finished };
+    return { failure: why.promise.then((text) => (text ? [{ rank, why: text }] : [])), exited, gone, finished };
   }
 }

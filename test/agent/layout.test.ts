@@ -62,7 +62,7 @@ describe("steps", () => {
 });
 
 test("spawned processes take the free slots, and only on request more", () => {
-  const spawn = (app) => layOutSpawn([app], sharesOf([2, 2]), ["n1"])[0];
+  const spawn = (app) => layOutSpawn([app], sharesOf([2, 2]), [{ node: "n1", cpus: [0] }])[0].map(({ node }) => node);
   expect(spawn({ count: 3 })).toEqual(["n1", "n2", "n2"]);
   expect(spawn({ count: 2, hosts: ["n2:1", "n1"] })).toEqual(["n2", "n1"]);
   expect(() => spawn({ count: 4 })).toThrow(/4 processes do not fit the 3 free slots/);

@@ -76,10 +76,10 @@ test("a job whose directory is missing runs in /tmp, and says so", async () => {
   expect(cluster.read("lost")).toMatch(/couldn't chdir to `\/no\/such\/place'.*\n\/tmp\n$/);
 });
 
-test("a task gets the umask and limits of srun, no ignored signal and no stray descriptor", async () => {
+test("a task gets the umask and limits of srun, no ignored signal and no descriptor but PMI's", async () => {
   const report = "umask; ulimit -s; grep -E 'Sig(Ign|Blk)' /proc/self/status | cut -f2; ls /proc/self/fd";
   const lines = await cluster.shell(`umask 027; ulimit -S -s 4321; srun sh -c "${report}"`);
-  expect(lines.trim().split("\n")).toEqual(["0027", "4321", "0".repeat(16), "0".repeat(16), "0", "1", "2", "3"]);
+  expect(lines.trim().split("\n")).toEqual(["0027", "4321", "0".repeat(16), "0".repeat(16), "0", "1", "2", "3", "4"]);
 });
 
 test("one task that ends early leaves the others running", async () => {

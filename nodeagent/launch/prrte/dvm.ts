@@ -1,0 +1,75 @@
+// One step's distributed virtual machine: prte here, and a prted on each other host.
+import { closeSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { Socket } from "node:net";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { system } from "../../../native/process/system.ts";
+import type { Environment } from "../../../protocol/environment.ts";
+import { deferred } from "../../deferred.ts";
+import { type Helper, startHelper } from "./helper.ts";
+
+/** PRRTE's messages are framed paragraphs; this much of one says what went wrong. */
+const KEPT_CHARACTERS = 600;
+
+export interface DvmPlan {
+  prte: string;
+  scratch: string;
+  env: Environment;
+  /** Each as name:slots. */
+  hosts: string[];
+  /** Runs a shell command on a node, in place of ssh. */
+  startDaemon(node: string, command: string): void;
+}
+
+export class Dvm {
+  readonly dir: string;
+  readonly uriFile: string;
+  /** Rejects with PRRTE's own words if it cannot start. */
+  readonly ready: Promise<void>;
+  private readonly prte: Helper;
+  private readonly requests: Socket;
+  private readonly requestWriter: number;
+
+  constructor({ prte, scratch, env, hosts, startDaemon }: DvmPlan) {
+    this.dir = mkdtempSync(join(scratch, "dvm-"));
+    this.uriFile = join(this.dir, "uri");
+    const [reader, writer] = system.openPipe();
+    this.requestWriter = writer;
+    this.requests = new Socket({ fd: reader, writable: false });
+    createInterface({ input: this.requests }).on("line", (line) => {
+      const [node = "", ...command] = line.split(" ");
+      startDaemon(node, command.join(" "));
+    });
+    const remoteShell = join(this.dir, "remote-shell");
+    writeFileSync(remoteShell, `#!/bin/sh\nprintf '%s\\n' "$*" >/proc/${process.pid}/fd/${writer}\n`, { mode: 0o700 });
+
+    const settings = { plm: "ssh", ras: "^slurm", plm_ssh_agent: remoteShell, plm_ssh_no_tree_spawn: "1" };
+    const options = Object.entries(settings).flatMap((setting) => ["--prtemca", ...setting]);
+    const places = ["--host", hosts.join(","), "--tmpdir", this.dir, "--report-uri", this.uriFile];
+    // Attached daemons stay in the foreground, where their shepherds expect them.
+    this.prte = startHelper([prte, ...options, ...places, "--leave-session-attached"], env, this.dir);
+    this.ready = this.awaitReady();
+  }
+
+  async stop(): Promise<void> {
+    this.prte.killAll();
+    await this.prte.gone;
+    this.requests.destroy();
+    closeSync(this.requestWriter);
+    rmSync(this.dir, { recursive: true, force: true });
+  }
+
+  private async awaitReady(): Promise<void> {
+    const announced = deferred<true>();
+    let said = "";
+    for (const stream of [this.prte.stdout, this.prte.stderr]) {
+      stream.setEncoding("utf8").on("data", (text: string) => {
+        if (text.includes("DVM ready")) announced.resolve(true);
+        said = (said + text.replace(/-{8,}|\s+/g, " ")).slice(0, KEPT_CHARACTERS);
+      });
+    }
+    if ((await Promise.race([announced.promise, this.prte.gone])) === true) return;
+    const { code, signal } = await this.prte.exited;
+    throw new Error(`prte ended with ${signal ? `signal ${signal}` : `status ${code}`}: ${said.trim()}`);
+  }
+}
