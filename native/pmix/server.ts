@@ -15,7 +15,7 @@ export interface Upcalls {
   /** The result is the new namespace. */
   spawn(request: Request<{ proc: Proc; apps: SpawnApp[] }>): string;
   jobControl(request: Request<{ proc: Proc; procs: Proc[] }>): undefined;
-  /** libpmix does not say who pulls, or who queries. */
+  /** libpmix does not say who pulls, or who queries. A pull has already been granted, whatever the answer. */
   pull(request: Request<{ procs: Proc[]; channels: number }>): undefined;
   push(request: Request<{ procs: Proc[]; bytes: Buffer }>): undefined;
   /** A collective comes once all local members have entered. The result joins every node's bytes. */

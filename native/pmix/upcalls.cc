@@ -19,6 +19,12 @@ pmix_status_t ask(const char *name, Info *info, size_t count, Fields request, Re
     return queued ? PMIX_SUCCESS : PMIX_ERR_UNREACH;
 }
 
+// For requests that must succeed at once: libpmix 4.2 frees a pull before a later answer, and deadlocks on an event's.
+pmix_status_t tell(const char *name, Info *info, size_t count, Fields request) {
+    ask(name, info, count, std::move(request), replyWithStatus(nullptr, nullptr));
+    return PMIX_OPERATION_SUCCEEDED;
+}
+
 Fields::value_type from(Proc *proc) {
     return {"proc", copyProc(*proc)};
 }
@@ -65,9 +71,8 @@ void addProcessUpcalls(pmix_server_module_t &module) {
     module.job_control = [](Proc *proc, Proc *procs, size_t count, Info *info, size_t n, auto done, void *context) {
         return ask("jobControl", info, n, {from(proc), about(procs, count)}, replyWithAttributes(done, context));
     };
-    module.iof_pull = [](Proc *procs, size_t count, Info *info, size_t n, auto channels, auto done, void *context) {
-        return ask("pull", info, n, {about(procs, count), {"channels", copyNumber(channels)}},
-                   replyWithStatus(done, context));
+    module.iof_pull = [](Proc *procs, size_t count, Info *info, size_t n, auto channels, auto, void *) {
+        return tell("pull", info, n, {about(procs, count), {"channels", copyNumber(channels)}});
     };
     module.push_stdin = [](Proc *, Proc *procs, size_t count, Info *info, size_t n, const pmix_byte_object_t *text,
                            auto done, void *context) {
@@ -109,15 +114,12 @@ void addExchangeUpcalls(pmix_server_module_t &module) {
     module.unpublish = [](Proc *proc, char **keys, Info *info, size_t n, auto done, void *context) {
         return ask("unpublish", info, n, {from(proc), {"keys", copyTexts(keys)}}, replyWithStatus(done, context));
     };
-    // It is answered at once, because libpmix 4.2 deadlocks in the callback of a later answer.
     module.notify_event = [](auto code, Proc *proc, auto range, pmix_info_t *info, size_t n, auto, void *) {
-        ask("notify", nullptr, 0,
-            {from(proc),
-             {"code", copyNumber(code)},
-             {"range", copyNumber(range)},
-             {"entries", copyEach<pmix_info_t>(info, n, copyPackedInfo)}},
-            replyWithStatus(nullptr, nullptr));
-        return PMIX_OPERATION_SUCCEEDED;
+        return tell("notify", nullptr, 0,
+                    {from(proc),
+                     {"code", copyNumber(code)},
+                     {"range", copyNumber(range)},
+                     {"entries", copyEach<pmix_info_t>(info, n, copyPackedInfo)}});
     };
 }
 
@@ -157,7 +159,7 @@ void disconnectUpcalls() {
 pmix_status_t observeEvents(std::vector<pmix_status_t> codes) {
     auto observe = [](size_t, pmix_status_t code, Proc *proc, pmix_info_t *info, size_t n, pmix_info_t *, size_t,
                       pmix_event_notification_cbfunc_fn_t done, void *context) {
-        ask("observed", info, n, {from(proc), {"code", copyNumber(code)}}, replyWithStatus(nullptr, nullptr));
+        tell("observed", info, n, {from(proc), {"code", copyNumber(code)}});
         if (done)
             done(PMIX_SUCCESS, nullptr, 0, nullptr, nullptr, context);
     };

@@ -67,7 +67,7 @@ export function localAttributes(
     ofJob: [
       ["pmix.srv.nspace", "string", `slurm4dmr.agent.${node.name}`],
       ["pmix.srv.rank", "rank", 0],
-      ["pmix.tmpdir", "string", dir],
+      ["pmix.tmpdir", "string", node.scratch],
       ["pmix.nsdir", "string", dir],
       ["pmix.tdir.rmclean", "bool", true],
       ["pmix.lcpus", "strings", cpusets],
@@ -124,6 +124,7 @@ function jobRealm(world: WorldMap, groups: Map<string, number[]>): Attribute[] {
     ["pmix.max.size", "uint32", universeSize(world)],
     ["pmix.num.slots", "uint32", universeSize(world)],
     ["pmix.num.nodes", "uint32", groups.size],
+    ["pmix.alist", "string", world.nodes.map(({ name }) => name).join(",")],
     ["pmix.nmap", "string", [...groups.keys()].join(",")],
     ["pmix.pmap", "string", [...groups.values()].join(";")],
     ["pmix.anlmap", "string", processMapping(hosts)],
