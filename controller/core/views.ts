@@ -123,7 +123,7 @@ export function nodeViews(cluster: Cluster): Omit<NodeView, "host" | "pid">[] {
     state: nodeState(node),
     ...sizeOfNode(node),
     draining: node.drainReason !== null,
-    reason: node.downReason ?? node.drainReason ?? (node.connected ? null : "Not responding"),
+    reason: node.downReason ?? node.drainReason ?? (node.agent === "connected" ? null : "Not responding"),
     reasonTime: takesJobs(node) ? null : node.reasonTime,
     allocated: minus(sizeOfNode(node), node.free),
     features: node.features,

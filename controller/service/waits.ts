@@ -37,7 +37,7 @@ export async function awaitEnd(service: Service, ref: JobRef, abort?: AbortSigna
 
 /** The nodes that an elastic instance took on later are not waited for. */
 export function awaitNodes({ engine }: Service): Promise<void> {
-  const isMissing = (node: Node): boolean => !node.connected && node.outerJob === null;
+  const isMissing = (node: Node): boolean => node.agent !== "connected" && node.outerJob === null;
   return engine.until("committed", () => ![...engine.cluster.nodes.values()].some(isMissing));
 }
 

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
+import { jobEnded } from "../../controller/core/lifecycle/end.ts";
 import { nodeCleared, nodeLost } from "../../controller/core/lifecycle/nodes.ts";
-import { cancel } from "../../controller/core/verbs/cancel.ts";
+import { cancel, releaseAllocation } from "../../controller/core/verbs/cancel.ts";
 import { recordCheckpoint, restart } from "../../controller/core/verbs/checkpoint.ts";
 import { hold } from "../../controller/core/verbs/hold.ts";
 import { requeue } from "../../controller/core/verbs/requeue.ts";
@@ -155,6 +156,15 @@ test("a requeued job runs again under its id, even after it has ended", () => {
   expect(refusal(() => model.apply(requeue, { id: model.submit({ requeue: false }) }, false))).toBe("DISABLED");
 });
 
+test("running out of memory is the verdict, even if the allocation is being released", () => {
+  const model = startModel();
+  const ids = [{}, {}].map(model.submit);
+  model.agentsStalled = true;
+  model.apply(releaseAllocation, ids[1], { code: 137, signal: 0 });
+  for (const id of ids) model.apply(jobEnded, { ...model.run(id), exit: { code: 0, signal: 9 }, outOfMemory: true });
+  expect(ids.map(model.status)).toEqual(["OUT_OF_MEMORY", "OUT_OF_MEMORY"]);
+});
+
 describe("a lost node", () => {
   test("fails its jobs, whose other nodes stay booked until they are cleared", () => {
     const model = startModel();
@@ -176,6 +186,17 @@ describe("a lost node", () => {
   });
 });
 
+test("after a restart, nodes whose agents have yet to register still count, until they are given up", () => {
+  const before = startModel();
+  const [running, waiting] = [{ exclusive: true }, { nodes: 4 }].map(before.submit);
+  const model = startModel({ saved: { lastJobId: waiting, jobs: [...before.jobs.values()] } });
+  model.bringUp("n1");
+  const outlook = () => [model.status(waiting), model.propose(running, { policy: "size", nodes: 4 }).kind];
+  expect(outlook()).toEqual(["Resources", "wait"]);
+  model.apply(nodeLost, "n4");
+  expect(outlook()).toEqual(["ReqNodeNotAvail", "never"]);
+});
+
 describe("a job with a checkpoint", () => {
   function checkpointed(request, vacate) {
     const model = startModel();
@@ -195,6 +216,16 @@ describe("a job with a checkpoint", () => {
     model.apply(requeue, { id }, false);
     expect([model.jobs.get(id).resumption, model.view(id).request]).toEqual([null, { cwd: "/", nodes: 2 }]);
     expect(refusal(() => model.apply(restart, 1, {}))).toBe("NOT_SUPPORTED");
+  });
+
+  test("stays in the queue if it is vacated because the instance is ending", () => {
+    const { model, id } = checkpointed({ nodes: 3 }, false);
+    model.cluster.closed = true;
+    model.apply(recordCheckpoint, model.run(id), "/last", true);
+    const next = startModel({ saved: { lastJobId: 1, jobs: [{ ...model.jobs.get(id), id: 1 }] } });
+    for (const name of ["n1", "n2", "n3"]) next.bringUp(name);
+    next.wait(11);
+    expect([next.status(1), next.jobs.get(1).resumption.imageDir]).toEqual(["RUNNING", "/last"]);
   });
 
   test("goes on after a failure, on the nodes that remain", () => {

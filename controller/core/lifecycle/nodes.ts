@@ -26,7 +26,7 @@ export function nodeUp(cluster: Cluster, name: string, found: NodeResources, out
   const node = nodeNamed(cluster, name);
   const { cpus = found.cpus, memoryMb = found.memoryMb, gpus = found.gpus } = cluster.rules.nodes.get(name) ?? {};
   setNodeSize(cluster, node, { cpus: Math.min(cpus, found.cpus), memoryMb, gpus });
-  Object.assign(node, { connected: true, outerJob });
+  Object.assign(node, { agent: "connected", outerJob });
   changed(cluster, node);
 }
 
@@ -55,7 +55,7 @@ function evict(cluster: Cluster, job: Job, run: Run, name: string): void {
 /** A node's agent is gone, and with it all that ran there. */
 export function nodeLost(cluster: Cluster, name: string): void {
   const node = nodeNamed(cluster, name);
-  node.connected = false;
+  node.agent = "lost";
   if ((node.downReason ?? node.drainReason) === null) node.reasonTime = cluster.now;
   changed(cluster, node);
   for (const { job, run } of jobsOn(cluster, name)) {
@@ -63,7 +63,7 @@ export function nodeLost(cluster: Cluster, name: string): void {
     if (job.state.kind !== "completing") continue;
     if (leadOf(run) === name && !job.state.ending.uncleared) {
       const others = nodeNames(bookedShares(run));
-      job.state.ending.uncleared = others.filter((other) => nodeNamed(cluster, other).connected);
+      job.state.ending.uncleared = others.filter((other) => nodeNamed(cluster, other).agent !== "lost");
       cluster.outside.command(job, { kind: "clear" });
     }
     nodeCleared(cluster, { jobId: job.id, restarts: job.restarts }, name);

@@ -1,7 +1,7 @@
 // Makes a job's next run go on from its last checkpoint. The request is adjusted for that run, and put back afterwards.
 import type { Cluster } from "../model/cluster.ts";
 import type { Checkpoint, Job, Resumption } from "../model/job.ts";
-import { type Node, takesJobs } from "../model/node.ts";
+import { isInService } from "../model/node.ts";
 import { overlay } from "../model/overlay.ts";
 import { partitionNames } from "../scheduling/demand.ts";
 import { geometryOf } from "../scheduling/geometry.ts";
@@ -34,10 +34,10 @@ export function resumeFrom(job: Job, { imageDir, nodes }: Checkpoint, stick: boo
 
 /** After a failure, or in a new allocation, the job makes do with the nodes that there are. */
 export function resumeOnRemainingNodes(cluster: Cluster, job: Job, { imageDir }: Checkpoint): void {
-  // A node that was never lost is one whose agent has yet to register.
-  const remains = (node: Node): boolean => takesJobs(node) || node.reasonTime === null;
   const names = partitionNames(cluster, job.request);
-  const remaining = Math.max(...names.map((name) => cluster.partitions.get(name)?.nodes.filter(remains).length ?? 0));
+  const remaining = Math.max(
+    ...names.map((name) => cluster.partitions.get(name)?.nodes.filter(isInService).length ?? 0),
+  );
   resume(job, imageDir, () => {
     const { minNodes } = geometryOf(job.request);
     const nodes = remaining > 0 ? Math.min(remaining, minNodes) : minNodes;

@@ -39,7 +39,7 @@ export function parseDependency(text: string | undefined): Dependency | null {
     const kind = kinds.find((known) => known === word);
     if (!kind || targets.length === 0) return refuse(`write singleton, or KIND:JOB with one of ${kinds.join(", ")}`);
     return targets.map((target) => {
-      const [, id, task, delay = "0"] = /^(\d{1,10})(?:_(?:\*|(\d{1,6})))?(?:\+(\d{1,9}))?$/.exec(target) ?? [];
+      const [, id, task, delay = "0"] = /^(\d{1,10})(?:_(?:\*|(\d{1,7})))?(?:\+(\d{1,9}))?$/.exec(target) ?? [];
       if (!Number(id)) refuse("name a job as in 7, 7_2 or 7+10");
       const tasks = task === undefined ? null : parseIndexSet(task);
       return { kind, id: Number(id), tasks, delayMinutes: Number(delay), failed: false };

@@ -19,7 +19,8 @@ export interface NodeRecord {
 export interface Node extends NodeRecord {
   position: number;
   features: string[];
-  connected: boolean;
+  /** Its agent is expected until it registers, or is given up. */
+  agent: "expected" | "connected" | "lost";
   free: NodeResources;
   busyCpus: Set<number>;
   busyGpus: Set<number>;
@@ -38,7 +39,7 @@ export function newNode(name: string, position: number, features: string[]): Nod
     returned: false,
     position,
     features,
-    connected: false,
+    agent: "expected",
     free: NOTHING,
     busyCpus: new Set(),
     busyGpus: new Set(),
@@ -50,11 +51,16 @@ export function sizeOfNode(node: Node): NodeResources {
 }
 
 export function isUp(node: Node): boolean {
-  return node.connected && node.downReason === null;
+  return node.agent === "connected" && node.downReason === null;
 }
 
 export function takesJobs(node: Node): boolean {
   return isUp(node) && node.drainReason === null;
+}
+
+/** It takes jobs, or will as soon as its agent has found a controller that has just started. */
+export function isInService(node: Node): boolean {
+  return node.agent !== "lost" && node.downReason === null && node.drainReason === null;
 }
 
 export function amountOf({ cpus, memoryMb, gpus }: NodeShare): NodeResources {

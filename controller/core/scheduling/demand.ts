@@ -4,7 +4,7 @@ import { matchHost } from "../../../protocol/hostlist.ts";
 import type { Cluster, Partition } from "../model/cluster.ts";
 import { parseConstraint } from "../model/constraint.ts";
 import type { Blocker, JobSpec } from "../model/job.ts";
-import { NOTHING, type Node, sizeOfNode, takesJobs } from "../model/node.ts";
+import { isInService, NOTHING, type Node, sizeOfNode, takesJobs } from "../model/node.ts";
 import { geometryOf, leastCpus } from "./geometry.ts";
 import { type Demand, fits, type Offer } from "./placement.ts";
 import { prospects, withProspects } from "./prospects.ts";
@@ -21,7 +21,7 @@ export interface Need {
 const MAX_CACHED_NEEDS = 10_000;
 
 export const freeNow: Offer = (node) => (takesJobs(node) ? node.free : NOTHING);
-export const whenIdle: Offer = (node) => (takesJobs(node) ? sizeOfNode(node) : NOTHING);
+export const whenIdle: Offer = (node) => (isInService(node) ? sizeOfNode(node) : NOTHING);
 
 export function defaultPartition({ rules }: Cluster): string {
   return rules.partitions.find((each) => each.isDefault)?.name ?? "";

@@ -20,7 +20,7 @@ export function prospects(cluster: Cluster): Node[] {
     ...newNode("", 2 ** 30 + index, []),
     size,
     free: size,
-    connected: true,
+    agent: "connected",
   });
   return Array.from({ length: headroom(cluster) }, (_, index) => prospect(index));
 }

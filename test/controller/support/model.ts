@@ -4,6 +4,7 @@ import { loadConfig } from "../../../controller/config/load.ts";
 import { rulesFor } from "../../../controller/config/rules.ts";
 import { jobEnded } from "../../../controller/core/lifecycle/end.ts";
 import { nodeCleared, nodeUp } from "../../../controller/core/lifecycle/nodes.ts";
+import { restore } from "../../../controller/core/lifecycle/restore.ts";
 import { advance } from "../../../controller/core/lifecycle/time.ts";
 import { createCluster } from "../../../controller/core/model/cluster.ts";
 import { isSelected, runId, runOf } from "../../../controller/core/model/job.ts";
@@ -28,7 +29,13 @@ const defaults = loadConfig(undefined).config;
 const usage = { userSeconds: 0, systemSeconds: 0, peakMemoryKb: 0 };
 
 /** The core with agents that obey at once, and a clock that starts at 0. Its invariants are checked after every verb. */
-export function startModel({ cpus = [4, 4, 4, 4], conf = "", endTime = null, elastic = undefined } = {}) {
+export function startModel({
+  cpus = [4, 4, 4, 4],
+  conf = "",
+  endTime = null,
+  elastic = undefined,
+  saved = undefined,
+} = {}) {
   const nodeNames = cpus.map((_, index) => `n${index + 1}`);
   const [jobs, events, commands, unanswered] = [new Map(), [], [], []];
   const outside = {
@@ -98,7 +105,9 @@ export function startModel({ cpus = [4, 4, 4, 4], conf = "", endTime = null, ela
       while (cluster.now < until) apply(advance, Math.min(until, cluster.alarms.nextTime()));
     },
   };
-  for (const name of nodeNames) model.bringUp(name);
+  if (saved)
+    apply(restore, { ...structuredClone(saved), nodes: nodeNames.map((name, index) => ({ name, size: size(index) })) });
+  else for (const name of nodeNames) model.bringUp(name);
   return model;
 }
 
