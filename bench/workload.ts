@@ -9,6 +9,10 @@ const NODES = 8;
 const JOBS = 10;
 const SEEDS = [1, 2, 3];
 
+/** A moldable job is submitted as with -N2-8, and so may start at its preferred size. */
+const MODES = ["Rigid", "Malleable", "Moldable and malleable"] as const;
+type Mode = (typeof MODES)[number];
+
 /** A user asks for the size at which the job ends soonest, and prefers the largest that is about 80% efficient. */
 interface Kind {
   nodes: number;
@@ -48,13 +52,15 @@ function scriptOf({ nodes, preferred, serialFraction, seconds }: Planned, mallea
   return `${variables.join(" ")} dmr_wrapper mpirun -N 1 ./phases ${work} ${serialFraction}`;
 }
 
-/** All are submitted at once, and ask for the same size either way. */
-async function run(cluster: MpiCluster, jobs: Planned[], malleable: boolean): Promise<Record<string, number>> {
+/** All are submitted at once. */
+async function run(cluster: MpiCluster, jobs: Planned[], mode: Mode): Promise<Record<string, number>> {
   const submitted = [];
-  for (const job of jobs)
+  for (const job of jobs) {
+    const size = { nodes: mode === "Moldable and malleable" ? job.preferred : job.nodes, maxNodes: job.nodes };
     submitted.push(
-      await cluster.submit(scriptOf(job, malleable), { nodes: job.nodes, exclusive: true, timeLimitSeconds: 60 }),
+      await cluster.submit(scriptOf(job, mode !== "Rigid"), { ...size, exclusive: true, timeLimitSeconds: 60 }),
     );
+  }
   const ended: JobView[] = await Promise.all(submitted.map((job) => job.ended()));
   const failed = ended.find(({ state }) => state !== "COMPLETED");
   if (failed) throw new Error(`job ${failed.id} ended ${failed.state}:\n${cluster.read(`slurm-${failed.id}.out`)}`);
@@ -70,18 +76,28 @@ async function run(cluster: MpiCluster, jobs: Planned[], malleable: boolean): Pr
   };
 }
 
+/** `runs` has each seed's figures in each mode. */
+function printTable(name: string, modes: readonly Mode[], runs: Record<string, number>[][]): void {
+  console.log(`\n| ${name}: median (range) of ${SEEDS.length} seeds | ${modes.join(" | ")} |`);
+  console.log(`|---|${"---|".repeat(modes.length)}`);
+  for (const figure of Object.keys(runs[0]?.[0] ?? {})) {
+    const cells = modes.map((_, mode) => {
+      const values = runs.map((seed) => seed[mode]?.[figure] ?? 0);
+      const ratios = values.map((value, seed) => value / (runs[seed]?.[0]?.[figure] ?? 0));
+      return withSpread(values) + (mode > 0 ? `; ratio ${withSpread(ratios)}` : "");
+    });
+    console.log(`| ${figure} | ${cells.join(" | ")} |`);
+  }
+}
+
 await withPrograms(NODES, ["phases"], async (cluster) => {
   for (const [name, kinds] of Object.entries(MIXES)) {
-    const pairs: Record<string, number>[][] = [];
-    for (const jobs of SEEDS.map((seed) => plan(kinds, seed)))
-      pairs.push([await run(cluster, jobs, false), await run(cluster, jobs, true)]);
-    console.log(
-      `\n| ${name}: median (range) of ${SEEDS.length} seeds | Rigid | Malleable | Ratio |\n|---|---|---|---|`,
-    );
-    for (const figure of Object.keys(pairs[0]?.[0] ?? {})) {
-      const [rigid = [], malleable = []] = [0, 1].map((side) => pairs.map((pair) => pair[side]?.[figure] ?? 0));
-      const ratios = malleable.map((value, seed) => value / (rigid[seed] ?? 0));
-      console.log(`| ${figure} | ${withSpread(rigid)} | ${withSpread(malleable)} | ${withSpread(ratios)} |`);
+    const modes = kinds.some(({ nodes, preferred }) => preferred < nodes) ? MODES : MODES.slice(0, 2);
+    const runs: Record<string, number>[][] = [];
+    for (const seed of SEEDS) {
+      runs.push([]);
+      for (const mode of modes) runs.at(-1)?.push(await run(cluster, plan(kinds, seed), mode));
     }
+    printTable(name, modes, runs);
   }
 });
