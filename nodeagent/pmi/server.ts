@@ -14,6 +14,7 @@ import type { LocalTasks } from "../tasks/local-tasks.ts";
 import type { TaskExtras } from "../tasks/task.ts";
 
 const LONGEST_VALUE = 1024;
+const MOST_PENDING_BYTES = 64 * 1024;
 
 type Fields = Record<string, string | undefined>;
 
@@ -37,6 +38,12 @@ export class PmiServer {
   open(rank: number): TaskExtras {
     const [ours, channel] = system.openSocketPair();
     const socket = new Socket({ fd: ours }).on("error", () => socket.destroy());
+    // Every task has this descriptor, and one may write anything to it.
+    let unended = 0;
+    socket.on("data", (chunk: Buffer) => {
+      unended = chunk.includes("\n") ? 0 : unended + chunk.length;
+      if (unended + socket.writableLength > MOST_PENDING_BYTES) socket.destroy();
+    });
     createInterface({ input: socket })
       .on("error", () => socket.destroy())
       .on("line", async (line) => {

@@ -65,7 +65,7 @@ function distribute(ntasks: number, room: Map<string, number>, distribution: Dis
 export function layOut(geometry: StepGeometry, capacities: Capacities, fill: boolean): string[] | undefined {
   if (geometry.hosts) {
     const nodes = [...capacities.keys()];
-    const hosts = geometry.hosts.map((host) => jobNode(host, nodes));
+    const hosts = geometry.hosts.map((host) => (capacities.has(host) ? host : jobNode(host, nodes)));
     const left = new Map(capacities);
     for (const node of hosts) left.set(node, (left.get(node) ?? 0) - 1);
     return [...left.values()].every((slots) => slots >= 0) ? hosts : undefined;

@@ -87,13 +87,7 @@ export class Ledger {
     const alone = (geometry.ntasks ?? 0) <= MAX_TASKS && fit(geometry, shares);
     if (!alone) throw refusal(geometry, shares);
     if (geometry.overlap) return alone;
-    const claim =
-      this.held.size === 0
-        ? alone
-        : fit(
-            geometry,
-            shares.map((share) => this.unheld(share)),
-          );
+    const claim = this.held.size === 0 ? alone : fit(geometry, this.unheld(shares));
     if (claim) this.held.set(claim, geometry);
     return claim;
   }
@@ -102,16 +96,18 @@ export class Ledger {
     this.held.delete(claim);
   }
 
-  private unheld(share: NodeShare): NodeShare {
-    let { cpus, gpus, memoryMb } = share;
+  private unheld(shares: readonly NodeShare[]): NodeShare[] {
+    const free = new Map(shares.map((share) => [share.node, { ...share }]));
     for (const [claim, geometry] of this.held) {
-      const taken = claim.shares.find(({ node }) => node === share.node);
-      if (!taken) continue;
-      cpus = cpus.filter((cpu) => !taken.cpus.includes(cpu));
-      // A step that asks for no GPUs sees all the free ones, but keeps nobody from them.
-      if (gpusFor(geometry, 1, 1) !== undefined) gpus = gpus.filter((gpu) => !taken.gpus.includes(gpu));
-      memoryMb -= taken.memoryMb;
+      for (const taken of claim.shares) {
+        const left = free.get(taken.node);
+        if (!left) continue;
+        left.cpus = left.cpus.filter((cpu) => !taken.cpus.includes(cpu));
+        // A step that asks for no GPUs sees all the free ones, but keeps nobody from them.
+        if (gpusFor(geometry, 1, 1) !== undefined) left.gpus = left.gpus.filter((gpu) => !taken.gpus.includes(gpu));
+        left.memoryMb -= taken.memoryMb;
+      }
     }
-    return { ...share, cpus, gpus, memoryMb };
+    return [...free.values()];
   }
 }

@@ -98,7 +98,7 @@ export class Worker {
             ...taskDefaults(node, own, launch.tasks.length, session.sharedMemory),
             ...pmixVariables?.(rank, restarts),
             ...env,
-            ...(launch.malleable ? this.malleableVariables : {}),
+            ...(launch.malleable ? { ...this.malleableVariables, SLURM4DMR_WORLD: launch.world.namespace } : {}),
           },
         };
       };

@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { startCluster } from "../support/cluster.ts";
 import { root } from "../support/shell.ts";
@@ -80,5 +81,21 @@ describe("MPI_Comm_spawn", () => {
     const { stderr, status } = await inJob(`-N1 -n1 ./ranks spawn ${what} '' 1`);
     expect(stderr).toContain(message);
     expect(status).not.toBe(0);
+  });
+});
+
+describe.skipIf(spawnSync("mpicc.mpich", ["-show"]).status !== 0)("an MPICH program", () => {
+  beforeAll(() => cluster.shell(`mpicc.mpich -o mpich-ranks "${root}/test/agent/programs/ranks.c"`));
+
+  test("forms one world across nodes", async () => {
+    expect(sorted(await cluster.shell("srun -N2 -n3 ./mpich-ranks"))).toEqual([
+      "rank 0 of 3 on n1: sum 3, neighbours 2, app 0",
+      "rank 1 of 3 on n1: sum 3, neighbours 2, app 0",
+      "rank 2 of 3 on n2: sum 3, neighbours 1, app 0",
+    ]);
+  });
+
+  test("ends its step with the status of MPI_Abort", async () => {
+    expect((await cluster.run("srun -N2 ./mpich-ranks abort")).status).toBe(42);
   });
 });

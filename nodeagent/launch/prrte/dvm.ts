@@ -6,7 +6,8 @@ import { createInterface } from "node:readline";
 import { system } from "../../../native/process/system.ts";
 import type { Environment } from "../../../protocol/environment.ts";
 import { deferred } from "../../deferred.ts";
-import { type Helper, startHelper } from "./helper.ts";
+import type { Stream } from "../../peer-api.ts";
+import { forwardOutput, type Helper, startHelper } from "./helper.ts";
 
 /** PRRTE's messages are framed paragraphs; this much of one says what went wrong. */
 const KEPT_CHARACTERS = 600;
@@ -19,6 +20,8 @@ export interface DvmPlan {
   hosts: string[];
   /** Runs a shell command on a node, in place of ssh. */
   startDaemon(node: string, command: string): void;
+  /** Takes what prte prints once it is ready, which is the output of the processes from MPI_Comm_spawn. */
+  output(stream: Stream, bytes: Uint8Array): Promise<void>;
 }
 
 export class Dvm {
@@ -27,10 +30,11 @@ export class Dvm {
   /** Rejects with PRRTE's own words if it cannot start. */
   readonly ready: Promise<void>;
   private readonly prte: Helper;
+  private readonly drained: Promise<unknown>;
   private readonly requests: Socket;
   private readonly requestWriter: number;
 
-  constructor({ prte, scratch, env, hosts, startDaemon }: DvmPlan) {
+  constructor({ prte, scratch, env, hosts, startDaemon, output }: DvmPlan) {
     this.dir = mkdtempSync(join(scratch, "dvm-"));
     this.uriFile = join(this.dir, "uri");
     const [reader, writer] = system.openPipe();
@@ -49,11 +53,15 @@ export class Dvm {
     // Attached daemons stay in the foreground, where their shepherds expect them.
     this.prte = startHelper([prte, ...options, ...places, "--leave-session-attached"], env, this.dir);
     this.ready = this.awaitReady();
+    this.drained = this.ready.then(
+      () => forwardOutput(this.prte, output),
+      () => {},
+    );
   }
 
   async stop(): Promise<void> {
     this.prte.killAll();
-    await this.prte.gone;
+    await Promise.all([this.prte.gone, this.drained]);
     this.requests.destroy();
     closeSync(this.requestWriter);
     rmSync(this.dir, { recursive: true, force: true });
@@ -62,13 +70,16 @@ export class Dvm {
   private async awaitReady(): Promise<void> {
     const announced = deferred<true>();
     let said = "";
-    for (const stream of [this.prte.stdout, this.prte.stderr]) {
-      stream.setEncoding("utf8").on("data", (text: string) => {
-        if (text.includes("DVM ready")) announced.resolve(true);
-        said = (said + text.replace(/-{8,}|\s+/g, " ")).slice(0, KEPT_CHARACTERS);
-      });
+    const streams = [this.prte.stdout, this.prte.stderr];
+    function hear(text: Buffer): void {
+      if (text.includes("DVM ready")) announced.resolve(true);
+      said = (said + text.toString().replace(/-{8,}|\s+/g, " ")).slice(0, KEPT_CHARACTERS);
     }
-    if ((await Promise.race([announced.promise, this.prte.gone])) === true) return;
+    for (const stream of streams) stream.on("data", hear);
+    if ((await Promise.race([announced.promise, this.prte.gone])) === true) {
+      for (const stream of streams) stream.off("data", hear).pause();
+      return;
+    }
     const { code, signal } = await this.prte.exited;
     throw new Error(`prte ended with ${signal ? `signal ${signal}` : `status ${code}`}: ${said.trim()}`);
   }

@@ -5,10 +5,21 @@ import { type SupervisedProcess, startProcess } from "../../../native/process/pr
 import { system } from "../../../native/process/system.ts";
 import type { Environment } from "../../../protocol/environment.ts";
 import { NULL_FD } from "../../stdio/files.ts";
+import { LineCutter } from "../../stdio/lines.ts";
+import { pump } from "../../stdio/task-stdio.ts";
+import type { WorldEvents } from "../plugin.ts";
 
 export interface Helper extends SupervisedProcess {
   stdout: Socket;
   stderr: Socket;
+}
+
+/** Resolves when both its streams have ended. */
+export function forwardOutput(helper: Helper, output: WorldEvents["output"]): Promise<unknown> {
+  const streams = ["stdout", "stderr"] as const;
+  return Promise.all(
+    streams.map((name) => pump(helper[name], new LineCutter("", true), (bytes) => output(name, bytes))),
+  );
 }
 
 export function startHelper(argv: string[], env: Environment, cwd: string): Helper {

@@ -7,19 +7,18 @@ import { SHEPHERD } from "../../../native/process/shepherds.ts";
 import { sum } from "../../../protocol/counts.ts";
 import { type Environment, instanceVariables, withoutJobVariables } from "../../../protocol/environment.ts";
 import { messageOf } from "../../../protocol/errors.ts";
+import { shellStatus } from "../../../protocol/job.ts";
 import { SCRATCH_PREFIX } from "../../../protocol/scratch.ts";
 import type { Node } from "../../node.ts";
 import { scriptDefaults } from "../../pmix/open-mpi.ts";
 import { groupRanks } from "../../ranks.ts";
-import { LineCutter } from "../../stdio/lines.ts";
-import { pump } from "../../stdio/task-stdio.ts";
 import { chooseDirectory } from "../../tasks/program.ts";
 import type { AgentWorld } from "../agent-world.ts";
 import type { LaunchedWorld, PluginJob, PluginStep, WorldEvents, WorldLaunch } from "../plugin.ts";
 import type { PmixStep } from "../pmix.ts";
 import { daemonEvents, daemonLaunch } from "./daemon.ts";
 import { Dvm } from "./dvm.ts";
-import { type Helper, startHelper } from "./helper.ts";
+import { forwardOutput, type Helper, startHelper } from "./helper.ts";
 
 interface Means {
   node: Node;
@@ -60,12 +59,13 @@ export class PrrteStep implements PluginStep {
     let terminated = false;
     this.running.add(events);
     const ran = (async () => {
-      const dvm = this.dvm ?? this.startDvm(launch);
+      const dvm = this.dvm ?? this.startDvm(launch, events);
       await Promise.race([dvm.ready, world.wait()]);
       await world.onTaskNodes(undefined, (link) => link.call("catchUp", {}));
       if (terminated) return;
       prun = startHelper(this.prunCommand(launch, rendezvous, dvm), this.environment(launch), this.directory(launch));
-      const status = await this.follow(prun, events);
+      await forwardOutput(prun, events.output);
+      const status = shellStatus(await prun.exited);
       if (status !== 0 && !terminated && world.liveHosts.size > 0) throw new Error(`prun ended with status ${status}`);
     })().catch((error) => events.aborted(1, messageOf(error)));
 
@@ -86,16 +86,6 @@ export class PrrteStep implements PluginStep {
   async finish(): Promise<void> {
     for (const daemon of this.daemons) daemon.terminate();
     await Promise.all([this.dvm?.stop(), ...this.daemons.map((daemon) => daemon.wait())]);
-  }
-
-  /** prun's output is PRRTE's own messages, and what the processes from MPI_Comm_spawn print. */
-  private async follow(prun: Helper, events: WorldEvents): Promise<number> {
-    const streams = ["stdout", "stderr"] as const;
-    await Promise.all(
-      streams.map((name) => pump(prun[name], new LineCutter("", true), (bytes) => events.output(name, bytes))),
-    );
-    const { code, signal } = await prun.exited;
-    return code || signal;
   }
 
   private directory({ parts }: WorldLaunch): string {
@@ -129,7 +119,7 @@ export class PrrteStep implements PluginStep {
     return fresh.map(([host, indices]) => `${host}:${sum(indices.map((index) => shares[index]?.cpus.length ?? 0))}`);
   }
 
-  private startDvm(launch: WorldLaunch): Dvm {
+  private startDvm(launch: WorldLaunch, { output }: WorldEvents): Dvm {
     const { node, prte, agents } = this.means;
     const env = this.environment(launch);
     const startDaemon = (host: string, command: string): void => {
@@ -139,7 +129,7 @@ export class PrrteStep implements PluginStep {
       });
       this.daemons.push(agents.launch(daemonLaunch({ ...launch, env }, name, host, command), events));
     };
-    this.dvm = new Dvm({ prte, scratch: node.scratch, env, hosts: this.newHosts(), startDaemon });
+    this.dvm = new Dvm({ prte, scratch: node.scratch, env, hosts: this.newHosts(), startDaemon, output });
     return this.dvm;
   }
 
@@ -155,7 +145,8 @@ export class PrrteStep implements PluginStep {
     ]);
     return [
       ...[this.means.prun, "--dvm-uri", `file:${dvm.uriFile}`, "--stdin", "none", "--bind-to", "none"],
-      ...["--map-by", `seq:file=${map}:oversubscribe`],
+      // PRRTE misreads a path that holds a hyphen. prte, which opens the file, runs in its directory.
+      ...["--map-by", `seq:file=/proc/self/cwd/${world.namespace}:oversubscribe`],
       ...(added.length > 0 ? ["--add-host", added.join(",")] : []),
       ...programs.flatMap((program, index) => (index > 0 ? [":", ...program] : program)),
     ];

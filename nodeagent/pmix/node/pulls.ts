@@ -1,7 +1,7 @@
 // Output that this server's clients and tools pull. libpmix gives each piece to all who pull its source,
 // so a world's output has one style here: the one that was asked for last.
 
-import { Channel, type Proc, Status } from "../../../native/pmix/types.ts";
+import { Channel, type Proc } from "../../../native/pmix/types.ts";
 import type { OutputCacheRule, OutputStyle } from "../../../protocol/spawn.ts";
 import type { Stream } from "../../peer-api.ts";
 import { afterSeconds } from "../../timer.ts";
@@ -50,7 +50,9 @@ export class Pulls {
     this.host = host;
   }
 
-  async register(procs: Proc[], channels: number, directives: Directives): Promise<Answer<"pull">> {
+  register(procs: Proc[], channels: number, directives: Directives): Promise<Answer<"pull">> {
+    // Few deregister: most pulls just end with their worlds.
+    this.registrations = this.feeds.size > 0 ? this.registrations + 1 : 1;
     const sources = [...ranksByNamespace(procs)];
     const streams = (["stdout", "stderr"] as const).filter((stream) => channels & Channel[stream]);
     const buffering = {
@@ -61,9 +63,7 @@ export class Pulls {
     const pulls = sources.map(([namespace, ranks]) =>
       this.start(namespace, { ...wish, ranks }, readStyle(directives), buffering),
     );
-    const answer = await allSucceed(pulls);
-    if (answer.status === Status.success) this.registrations++;
-    return answer;
+    return allSucceed(pulls);
   }
 
   async start(

@@ -45,7 +45,7 @@ export class Tools {
     this.attached.get(namespace)?.abort();
     if (!this.attached.delete(namespace)) return;
     this.host.server.deregisterNamespace({ namespace, rank: ALL_RANKS });
-    if (this.attached.size === 0 && this.host.worlds.size === 0) this.host.pulls.stopAll();
+    if (this.attached.size === 0) this.host.pulls.stopAll();
   }
 
   /** Runs in the job that the request names, or else in one of its own. That lasts at least until `adopted` is called. */
