@@ -26,7 +26,7 @@ function passes(job: JobView, values: ScancelValues): boolean {
 }
 
 async function filteredTargets(session: Session, values: ScancelValues, named: JobSelector[]): Promise<Target[]> {
-  const jobs = await session.call("listJobs", {
+  const jobs = await session.listJobs({
     refs: named.length > 0 ? named.map(({ ref }) => ref) : undefined,
     states: activeStates.filter((state) => state !== "COMPLETING" && (values.state ?? state) === state),
     names: values.name === undefined ? undefined : [values.name],

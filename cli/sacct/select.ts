@@ -52,7 +52,7 @@ function passes(job: JobView, values: SacctValues, period: Period): boolean {
 /** In order of submission, with an array's tasks together. */
 export async function selectJobs(session: Session, values: SacctValues, period: Period): Promise<JobView[]> {
   const refs = values.jobs?.map(({ ref }) => ref);
-  const found = await session.call("listJobs", {
+  const found = await session.listJobs({
     refs,
     names: values.name,
     partitions: values.partition,

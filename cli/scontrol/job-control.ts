@@ -16,7 +16,7 @@ export const FINISHED = "Job has already finished";
 async function refsOf(session: Session, word: string): Promise<JobRef[]> {
   const [, name] = /^(?:job)?name=(.*)$/is.exec(word) ?? [];
   const selector = parseSelector(word.replace(/^job(id)?=/i, ""));
-  const named = name === undefined ? [] : await session.call("listJobs", { names: [name], states: [...activeStates] });
+  const named = name === undefined ? [] : await session.listJobs({ names: [name], states: [...activeStates] });
   const refs = selector ? [selector.ref] : named.map(refOf);
   if (refs.length === 0) throw new Failure("JOB_UNKNOWN", `no job ${word}`);
   return refs;
@@ -58,8 +58,8 @@ export function control(action: JobAction): Action {
 /** Puts the jobs, in the order given, ahead of all others that wait. */
 export const top: Action = (session, words) =>
   forEachJob(session, words.flatMap(splitIdList).reverse(), async (ref) => {
-    const waiting = await session.call("listJobs", { states: ["PENDING"] });
-    const [job] = await session.call("listJobs", { refs: [ref] });
+    const waiting = await session.listJobs({ states: ["PENDING"] });
+    const [job] = await session.listJobs({ refs: [ref] });
     if (job?.reason.startsWith("JobHeld")) throw complaint("Job is in held state, pending scheduler release");
     const priority = waiting.reduce((highest, other) => Math.max(highest, other.priority), 0) + 1;
     await session.call("updateJob", { ref, changes: { priority } });

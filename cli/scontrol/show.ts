@@ -32,7 +32,7 @@ const showJobs: Action = async (session, [id], values) => {
   const selector = id === undefined ? undefined : parseSelector(id);
   if (id !== undefined && !selector) throw complaint("scontrol_print_job error: Invalid job id specified");
   const refs = selector && [selector.ref];
-  const jobs = unfoldNamedTasks(await session.call("listJobs", refs ? { refs } : await recentlyEnded(session)), refs);
+  const jobs = unfoldNamedTasks(await session.listJobs(refs ? { refs } : await recentlyEnded(session)), refs);
   if (refs && jobs.length === 0) throw complaint("slurm_load_jobs error: Invalid job id specified");
   if (values.json) return printJobsJson(session, values.json, jobs);
   const display = new Display(session.context.env);
@@ -46,7 +46,7 @@ const showJobs: Action = async (session, [id], values) => {
 
 const showSteps: Action = async (session, [id], values) => {
   const selector = id === undefined ? undefined : parseSelector(id);
-  const jobs = await session.call("listJobs", { refs: selector && [selector.ref], states: [...activeStates] });
+  const jobs = await session.listJobs({ refs: selector && [selector.ref], states: [...activeStates] });
   if (id !== undefined && (!selector || jobs.length === 0))
     throw complaint("slurm_get_job_steps error: Invalid job id specified");
   const steps = await runningSteps(session, jobs, selector && [selector]);

@@ -57,7 +57,8 @@ function notAtOnce({ context }: Session, code: ErrorCode): Refusal {
   return new Refusal(`Unable to allocate resources: ${errorCatalogue[code].slurm}`, { status });
 }
 
-async function awaitGrant(session: Session, { id }: JobView, terms: AllocationTerms): Promise<JobView> {
+async function awaitGrant(session: Session, job: JobView, terms: AllocationTerms): Promise<JobView> {
+  const { id } = job;
   let giveUp = (_: Refusal): void => {};
   const gaveUp = new Promise<Refusal>((resolve) => {
     giveUp = resolve;
@@ -67,6 +68,11 @@ async function awaitGrant(session: Session, { id }: JobView, terms: AllocationTe
   const stops = INTERRUPTS.map((signal) => session.context.onSignal(signal, () => giveUp(revoked)));
   const timer = terms.immediateSeconds ? setTimeout(giveUp, terms.immediateSeconds * 1000, busy) : undefined;
   try {
+    // Only now, so that whoever reads that it waits can also interrupt it.
+    const why = obstacle(job);
+    if (why) session.inform(why);
+    terms.onQueued?.(job);
+    session.inform(`job ${id} queued and waiting for resources`);
     const outcome = await Promise.race([session.call("awaitStart", { id }), gaveUp]);
     if (!(outcome instanceof Refusal)) return outcome;
     await session.call("cancelJob", { ref: { id } });
@@ -87,10 +93,6 @@ export async function allocate(session: Session, request: JobRequest, terms: All
     return refuseSubmission(terms.failure, request)(failure);
   });
   if (submitted.state === "RUNNING") return submitted;
-  const why = obstacle(submitted);
-  if (why) session.inform(why);
-  terms.onQueued?.(submitted);
-  session.inform(`job ${submitted.id} queued and waiting for resources`);
   const job = await awaitGrant(session, submitted, terms);
   if (hasEnded(job.state)) {
     session.inform("Job has been cancelled");

@@ -24,7 +24,7 @@ export async function listAssociations(
   session: Session,
   filter: { users?: string[]; accounts?: string[] },
 ): Promise<Association[]> {
-  const [{ user }, jobs] = await Promise.all([session.call("describeInstance", {}), session.call("listJobs", {})]);
+  const [{ user }, jobs] = await Promise.all([session.call("describeInstance", {}), session.listJobs({})]);
   if (filter.users && !filter.users.includes(user)) return [];
   const named = [session.context.env.SBATCH_ACCOUNT, ...jobs.map(({ request }) => request.account)];
   return [...new Set(named.flatMap((account) => account || []))]

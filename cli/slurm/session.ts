@@ -1,13 +1,16 @@
 // One run of a Slurm command: its messages, and its line to the controller.
 
-import type { ClientApi } from "../../protocol/client-api.ts";
+import type { ClientApi, JobFilter } from "../../protocol/client-api.ts";
 import { ControllerClient } from "../../protocol/controller-client.ts";
 import { Failure } from "../../protocol/errors.ts";
+import type { JobView } from "../../protocol/job.ts";
 import type { ParamsOf, ResultOf } from "../../protocol/link/link.ts";
 import type { Surroundings } from "../../protocol/options/getopt.ts";
 import type { Refusal } from "../../protocol/options/refusal.ts";
 import { readUserFile } from "../../protocol/options/user-text.ts";
 import type { CommandContext } from "../command.ts";
+
+const PAGE_JOBS = 5000;
 
 export class Session {
   readonly name: string;
@@ -30,6 +33,14 @@ export class Session {
     params: ParamsOf<ClientApi[Name]>,
   ): Promise<ResultOf<ClientApi[Name]>> {
     return this.controller.call(method, params);
+  }
+
+  /** Asks page by page, so that a long queue neither stalls the controller nor outgrows a frame. */
+  async listJobs(filter: JobFilter): Promise<JobView[]> {
+    const pages: JobView[][] = [];
+    do pages.push(await this.call("listJobs", { ...filter, afterId: pages.at(-1)?.at(-1)?.id, limit: PAGE_JOBS }));
+    while (pages.at(-1)?.length === PAGE_JOBS);
+    return pages.flat();
   }
 
   get token(): string {

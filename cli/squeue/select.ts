@@ -30,7 +30,7 @@ export async function selectJobs(session: Session, values: SqueueValues): Promis
   const refs = values.jobs?.length ? values.jobs.map(({ ref }) => ref) : undefined;
   const wanted = values.states ?? (values.start ? ["PENDING"] : activeStates);
   const states = [...activeStates, ...endStates].filter((state) => wanted.some((name) => name === state));
-  const found = await session.call("listJobs", {
+  const found = await session.listJobs({
     refs,
     states,
     names: values.name,

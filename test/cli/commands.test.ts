@@ -153,3 +153,11 @@ test("bash completes options and partitions", async () => {
   expect(await complete("sbatch --mem-p sbatch")).toBe("--mem-per-cpu --mem-per-gpu");
   expect(await complete("srun m -p")).toBe("main");
 });
+
+test("a queue longer than a page is listed whole", async () => {
+  const request = { script: "#!/bin/sh\n", cwd: cluster.cwd, name: "many", hold: true };
+  await Promise.all(Array.from({ length: 5003 }, () => cluster.controller.call("submit", { request })));
+  expect(await sh("squeue -h -n many -o %i | sort -u | wc -l; scancel -n many; squeue -h -n many | wc -l")).toBe(
+    "5003\n0",
+  );
+});
