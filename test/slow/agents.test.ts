@@ -16,7 +16,7 @@ test("no agent of 64 sends a launch or a fence's data more than a few times", as
     const before = agents.map(bytesWritten);
     // Random, so that libpmix cannot compress it.
     const script =
-      './client "put user.a=s:$(head -c 3000 /dev/urandom | base64 -w0)" "fence own pmix.collect" "get own:63 user.a pmix.optional"';
+      './client "put user.a=s:$(head -c 3000 /dev/urandom | base64 -w0)" "fence own pmix.collect" "get own:63 user.a pmix.immediate"';
     const { stdout } = await cluster.runClient(
       `BALLAST=$(printf %0100000d 0) srun -N64 sh -c '${script} | cut -c1-20'`,
     );

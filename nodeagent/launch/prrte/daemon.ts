@@ -1,8 +1,6 @@
 // A prted, as a world of one task that the step knows nothing of.
 import type { WorldEvents, WorldLaunch } from "../plugin.ts";
 
-const KEPT_CHARACTERS = 600;
-
 export function daemonLaunch(like: WorldLaunch, namespace: string, node: string, command: string): WorldLaunch {
   // In its session directory, all its files go when it does.
   const argv = ["/bin/sh", "-c", `export TMPDIR="$PWD"; ${command}`];
@@ -14,23 +12,15 @@ export function daemonLaunch(like: WorldLaunch, namespace: string, node: string,
     cpuBinding: undefined,
     mpi: "none",
     malleable: false,
-    io: { stdin: { kind: "none" }, stdout: { kind: "none" }, stderr: { kind: "client" } },
+    io: { stdin: { kind: "none" }, stdout: { kind: "client" }, stderr: { kind: "client" } },
   };
 }
 
-export function daemonEvents(onEnd: (why: string) => void): WorldEvents {
-  let said = "";
+export function daemonEvents(output: WorldEvents["output"], onEnd: (why: string) => void): WorldEvents {
   const nothing = (): void => {};
   return {
-    async output(_, bytes) {
-      said = (
-        said +
-        Buffer.from(bytes)
-          .toString()
-          .replace(/-{8,}|\s+/g, " ")
-      ).slice(-KEPT_CHARACTERS);
-    },
-    finished: () => onEnd(`prted ended: ${said.trim()}`),
+    output,
+    finished: () => onEnd("its prted has ended"),
     nodeFailed: (_, why) => onEnd(why),
     spawn: () => Promise.reject(new Error("a daemon is no PMIx client of ours")),
     exited: nothing,

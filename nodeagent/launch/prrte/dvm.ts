@@ -12,6 +12,15 @@ import { forwardOutput, type Helper, startHelper } from "./helper.ts";
 /** PRRTE's messages are framed paragraphs; this much of one says what went wrong. */
 const KEPT_CHARACTERS = 600;
 
+/**
+ * A lasting DVM drops the output of processes from MPI_Comm_spawn, so all that it starts writes to its daemon's own.
+ * PRRTE splits the command at spaces.
+ */
+export const OUTPUT_THROUGH_DAEMON: Environment = {
+  PRTE_MCA_odls_base_exec_agent: "/bin/sh -c eval$IFS$SLURM4DMR_EXEC",
+  SLURM4DMR_EXEC: 'exec "$0" "$@" >>/proc/$PPID/fd/1 2>>/proc/$PPID/fd/2',
+};
+
 export interface DvmPlan {
   prte: string;
   scratch: string;

@@ -17,7 +17,7 @@ import type { AgentWorld } from "../agent-world.ts";
 import type { LaunchedWorld, PluginJob, PluginStep, WorldEvents, WorldLaunch } from "../plugin.ts";
 import type { PmixStep } from "../pmix.ts";
 import { daemonEvents, daemonLaunch } from "./daemon.ts";
-import { Dvm } from "./dvm.ts";
+import { Dvm, OUTPUT_THROUGH_DAEMON } from "./dvm.ts";
 import { forwardOutput, type Helper, startHelper } from "./helper.ts";
 
 interface Means {
@@ -99,6 +99,7 @@ export class PrrteStep implements PluginStep {
       ...withoutJobVariables(env),
       ...instanceVariables(node.instance, { PATH: node.baseEnv.PATH, ...env }),
       ...scriptDefaults(node, env),
+      ...OUTPUT_THROUGH_DAEMON,
       PRTE_ALLOW_RUN_AS_ROOT: "1",
       PRTE_ALLOW_RUN_AS_ROOT_CONFIRM: "1",
     };
@@ -124,7 +125,7 @@ export class PrrteStep implements PluginStep {
     const env = this.environment(launch);
     const startDaemon = (host: string, command: string): void => {
       const name = `${launch.world.namespace}.prted${this.daemons.length}`;
-      const events = daemonEvents((why) => {
+      const events = daemonEvents(output, (why) => {
         for (const world of this.running) world.nodeFailed(host, why);
       });
       this.daemons.push(agents.launch(daemonLaunch({ ...launch, env }, name, host, command), events));
