@@ -3,6 +3,7 @@ import { nodeLost } from "../../controller/core/lifecycle/nodes.ts";
 import { orderResize } from "../../controller/core/resizing/order.ts";
 import { policySize } from "../../controller/core/resizing/policies.ts";
 import { abortResize, commitResize } from "../../controller/core/resizing/transaction.ts";
+import { suspend } from "../../controller/core/verbs/suspend.ts";
 import { refusal, startModel } from "./support/model.ts";
 
 const bounds = { min: 1, max: 4, preferred: 2, stride: 2 };
@@ -162,6 +163,16 @@ test("a node that a job leaves is free only when its processes are gone", () => 
   model.agentsStalled = false;
   model.apply(commitResize, model.run(id), ["n2"]);
   expect([model.view(waiting).nodes, model.view(id).resizes]).toEqual([["n2"], 1]);
+});
+
+test("a shrink that crosses with a suspension does not take back the CPUs that were lent", () => {
+  const model = startModel({ cpus: [1, 1] });
+  const id = model.submit({ nodes: 2, memoryMb: 1 });
+  model.propose(id, size(1));
+  model.apply(suspend, { id });
+  const borrower = model.submit({ nodes: 2, memoryMb: 1 });
+  model.apply(commitResize, model.run(id));
+  expect([model.view(id).nodes, model.status(borrower)]).toEqual([["n1"], "RUNNING"]);
 });
 
 describe("an order", () => {

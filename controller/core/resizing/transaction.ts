@@ -6,7 +6,16 @@ import type { ResizeAnswer, ResizeWish } from "../../../protocol/resize.ts";
 import { currentRun } from "../lifecycle/end.ts";
 import { rebook } from "../model/booking.ts";
 import { type Cluster, post } from "../model/cluster.ts";
-import { holdings, type Job, leadOf, type Malleability, nodeNames, type Run, usableShares } from "../model/job.ts";
+import {
+  bookedShares,
+  holdings,
+  type Job,
+  leadOf,
+  type Malleability,
+  nodeNames,
+  type Run,
+  usableShares,
+} from "../model/job.ts";
 import { settle } from "../settle.ts";
 import { BY_ORDER, BY_REQUEST, decide } from "./decide.ts";
 import { startsAfterShrink } from "./room.ts";
@@ -67,7 +76,7 @@ function setShares(cluster: Cluster, job: Job, run: Run, shares: NodeShare[]): v
   const kept = new Set(nodeNames(shares));
   if (run.malleable && run.resize?.cause === BY_REQUEST) run.malleable.wish = STAY;
   rebook(cluster, run, () => {
-    run.leaving = [...run.leaving, ...usableShares(run).filter((share) => !kept.has(share.node))];
+    run.leaving = bookedShares(run).filter((share) => !kept.has(share.node));
     run.shares = shares;
     run.resize = null;
   });
