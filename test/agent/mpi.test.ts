@@ -74,6 +74,14 @@ describe("MPI_Comm_spawn", () => {
     expect([status, ...sorted(stdout)]).toEqual([0, ...new Array(10).fill("child on n2: sum 3")]);
   });
 
+  test("that never returns can be cancelled", async () => {
+    cluster.write("mute", "#!/bin/sh\necho up; exec sleep 300\n");
+    const job = cluster.start("salloc -Q -J stuck -N2 --exclusive srun -N1 -n1 ./ranks spawn ./mute 2 '' 1");
+    await job.printed("up");
+    await cluster.shell("scancel --name=stuck");
+    expect((await job.done).status).not.toBe(0);
+  });
+
   test.each([
     ["./ranks 8", "cannot spawn: 8 processes do not fit the 7 free slots"],
     ["./absent 1", "absent: No such file or directory"],

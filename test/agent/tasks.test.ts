@@ -106,6 +106,13 @@ describe("output", () => {
     for (const { pid } of await nodes()) expect(statusOf(pid, "VmHWM")).toBeLessThan(200_000);
   });
 
+  test("in a tight loop does not hold up Ctrl-C", async () => {
+    const srun = cluster.start("exec srun -X -N2 yes > >(head -c 2; exec cat >/dev/null)");
+    await srun.printed("y");
+    srun.child.kill("SIGINT");
+    expect((await srun.done).status).toBe(130);
+  });
+
   test("that nobody reads does not hold up a cancel", async () => {
     await cluster.shell("mkfifo unread");
     const job = await cluster.submit("srun yes >unread", { nodes: 2 });

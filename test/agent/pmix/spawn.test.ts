@@ -196,6 +196,17 @@ describe("the allocation", () => {
     expect(await events(await lastJob())).toEqual(["grew n1,n3"]);
   });
 
+  test("names the processes of the nodes that it releases", async () => {
+    const calls = [
+      "spawn 2 sh -c exec~sleep~$((PMIX_RANK?0:300)) pmix.host=s:n1:1,n2 pmix.noteproc",
+      "await -201",
+      "allocate 3 pmix.alloc.nlist=s:n2",
+      "await -55",
+      "control child pmix.jctrl.kill",
+    ];
+    expect((await alone(calls, "-w n1,n2 --exclusive")).of(0)[3]).toMatch(/pset.nm=slurm4dmr:..\d+.removed.1$/);
+  });
+
   test("is extended and released, in nodes and in time", async () => {
     const { of } = await alone(
       [
