@@ -1,5 +1,5 @@
 // jacobi N ITERATIONS: heat in a square plate of N by N points whose top edge is hot, by Jacobi's method.
-// Each rank holds a block of rows. The lines marked "malleable" are all that a fixed-size solver lacks.
+// Each rank holds a block of rows. It is malleable through DMR_COMM, dmr_block_* and the six lines marked so.
 #include <dmr.h> // malleable
 #include <string.h>
 

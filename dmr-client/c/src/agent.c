@@ -116,7 +116,7 @@ void agent_connect(void) {
     if (channel >= 0)
         return;
     const char *path = getenv("SLURM4DMR_SOCKET");
-    char *world = getenv("PMIX_NAMESPACE");
+    char *world = getenv("SLURM4DMR_WORLD");
     if (!path || !world)
         die("this program must be started by the wrapper, in a job: dmr_wrapper mpirun --host NODE:SLOTS,... PROGRAM");
 
