@@ -93,15 +93,6 @@ void deliverOutput(const Napi::CallbackInfo &args) {
     PMIx_server_IOF_deliver(&source, args[1].As<Napi::Number>().Uint32Value(), &text, nullptr, 0, nullptr, nullptr);
 }
 
-void defineSet(const Napi::CallbackInfo &args) {
-    auto members = readEach(args[1], readProc);
-    PMIx_server_define_process_set(members.data(), members.size(), readText(args[0]).c_str());
-}
-
-void deleteSet(const Napi::CallbackInfo &args) {
-    PMIx_server_delete_process_set(readText(args[0]).data());
-}
-
 void registerResources(const Napi::CallbackInfo &args) {
     Attributes attributes(args[0]);
     check(args.Env(), PMIx_server_register_resources(attributes.data(), attributes.size(), nullptr, nullptr),
@@ -158,8 +149,6 @@ Napi::Object init(Napi::Env env, Napi::Object exports) {
     exports["observe"] = Napi::Function::New(env, observe);
     exports["raiseEvent"] = Napi::Function::New(env, raiseEvent);
     exports["deliverOutput"] = Napi::Function::New(env, deliverOutput);
-    exports["defineSet"] = Napi::Function::New(env, defineSet);
-    exports["deleteSet"] = Napi::Function::New(env, deleteSet);
     exports["registerResources"] = Napi::Function::New(env, registerResources);
     exports["deregisterResources"] = Napi::Function::New(env, deregisterResources);
     exports["registerSupport"] = Napi::Function::New(env, registerSupport);

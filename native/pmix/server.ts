@@ -56,8 +56,6 @@ export interface PmixServer {
   observe(codes: number[]): void;
   raiseEvent(code: number, source: Proc, range: number, attributes: Attribute[]): void;
   deliverOutput(source: Proc, channel: number, bytes: Uint8Array): void;
-  defineSet(name: string, members: Proc[]): void;
-  deleteSet(name: string): void;
   /** They become part of every namespace that is registered from now on. */
   registerResources(attributes: Attribute[]): void;
   deregisterResources(attributes: Attribute[]): void;

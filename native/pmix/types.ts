@@ -29,6 +29,8 @@ export const Status = {
 } as const;
 
 export const EventCode = {
+  setDefined: -55,
+  setDeleted: -56,
   lostConnection: -61,
   heartbeatAlert: -109,
   fileAlert: -110,

@@ -98,6 +98,6 @@ export interface PmixNodeApi {
   raiseEvent(params: PmixEvent): void;
   /** No bytes mark the end of the world's output. */
   deliverOutput(params: { proc: Proc; stream: Stream; bytes: Uint8Array }): void;
-  defineSet(params: ProcessSet): void;
-  deleteSet(params: { name: string }): void;
+  /** Tells those worlds that a set has come or gone. */
+  announceSet(params: ProcessSet & { code: number; to: string[] }): void;
 }

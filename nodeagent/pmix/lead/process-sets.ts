@@ -1,5 +1,5 @@
 // One job's named sets of processes: those that a spawn names, and those that a resize adds or removes.
-import type { Proc } from "../../../native/pmix/types.ts";
+import { EventCode, type Proc } from "../../../native/pmix/types.ts";
 import type { AgentWorld } from "../../launch/agent-world.ts";
 import type { ProcessSet } from "../api.ts";
 import { foldProcs, namespacesIn } from "../procs.ts";
@@ -11,8 +11,7 @@ function procsOf({ namespace, launch }: AgentWorld, chosen: (rank: number) => bo
 
 export class ProcessSets {
   private readonly host: JobHost;
-  /** Each with the worlds whose servers were told of it. */
-  private readonly sets = new Map<string, ProcessSet & { told: AgentWorld[] }>();
+  private readonly sets = new Map<string, ProcessSet>();
   private changes = 0;
   private grown = false;
 
@@ -21,7 +20,7 @@ export class ProcessSets {
   }
 
   list(): ProcessSet[] {
-    return [...this.sets.values()].map(({ name, members }) => ({ name, members }));
+    return [...this.sets.values()];
   }
 
   /** The next world that is spawned counts as the resize's. */
@@ -66,13 +65,19 @@ export class ProcessSets {
   private define(name: string, procs: Proc[]): void {
     this.delete(name);
     const set = { name, members: foldProcs(procs) };
-    const told = this.host.running();
-    this.sets.set(name, { ...set, told });
-    this.host.tellNodes(told, (link) => link.notify("defineSet", set));
+    this.sets.set(name, set);
+    this.announce(EventCode.setDefined, set);
   }
 
   private delete(name: string): void {
-    this.host.tellNodes(this.sets.get(name)?.told ?? [], (link) => link.notify("deleteSet", { name }));
+    const set = this.sets.get(name);
     this.sets.delete(name);
+    if (set) this.announce(EventCode.setDeleted, set);
+  }
+
+  private announce(code: number, set: ProcessSet): void {
+    const worlds = this.host.running();
+    const to = worlds.map(({ namespace }) => namespace);
+    this.host.tellNodes(worlds, (link) => link.notify("announceSet", { ...set, code, to }));
   }
 }

@@ -44,8 +44,17 @@ export class NodeHost {
         : { status: Status.notFound },
     raiseEvent: (event) => this.raise(event),
     deliverOutput: ({ proc, stream, bytes }) => this.pulls.deliver(proc, stream, bytes),
-    defineSet: ({ name, members }) => this.started?.defineSet(name, unfoldProcs(members)),
-    deleteSet: ({ name }) => this.started?.deleteSet(name),
+    // Not by PMIx_server_define_process_set, whose event also reaches the clients of other and later jobs.
+    announceSet: ({ code, name, members, to }) =>
+      this.raise({
+        code,
+        targets: to.map((namespace) => ({ namespace, rank: ALL_RANKS })),
+        attributes: [
+          ["pmix.evnondef", "bool", true],
+          ["pmix.pset.nm", "string", name],
+          ["pmix.pset.mems", "procs", unfoldProcs(members)],
+        ],
+      }),
   };
   private readonly self: Proc;
   private started: PmixServer | undefined;
