@@ -27,7 +27,8 @@
       "targets": [{
         "target_name": "pmix",
         "sources": [
-          "pmix/addon.cc", "pmix/attributes.cc", "pmix/doorman.cc", "pmix/replies.cc", "pmix/upcalls.cc", "pmix/values.cc",
+          "pmix/addon.cc", "pmix/attributes.cc", "pmix/doorman.cc", "pmix/imports.cc",
+          "pmix/replies.cc", "pmix/upcalls.cc", "pmix/values.cc",
         ],
         "cflags": ["<!@(pkg-config --cflags pmix | sed 's/-I/-isystem/g')"],
         "libraries": ["<!@(pkg-config --libs pmix | sed 's/-rpath -Wl,/-rpath,/g')"],

@@ -19,6 +19,7 @@ void start(const Napi::CallbackInfo &args) {
     Dl_info library;
     if (!dladdr(reinterpret_cast<void *>(PMIx_server_init), &library) || !postDoorman(library.dli_fname))
         throw Napi::Error::New(args.Env(), "this libpmix cannot be closed to other users");
+    takeSupportQueries(library.dli_fname);
     // Node loads addons privately, but libpmix's own plugins expect to find its symbols.
     dlopen(library.dli_fname, RTLD_NOW | RTLD_NOLOAD | RTLD_GLOBAL);
     Attributes attributes(args[0]);

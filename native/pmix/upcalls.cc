@@ -1,6 +1,9 @@
 #include "upcalls.h"
 
+#include "imports.h"
 #include "replies.h"
+
+#include <cstring>
 
 namespace {
 
@@ -8,6 +11,7 @@ using Proc = const pmix_proc_t;
 using Info = const pmix_info_t;
 
 Napi::ThreadSafeFunction javaScript;
+pmix_server_module_t module{};
 
 // Every request carries its directives.
 pmix_status_t ask(const char *name, Info *info, size_t count, Fields request, Reply reply) {
@@ -47,7 +51,7 @@ Copy copyQuery(const pmix_query_t &query) {
         {{"keys", copyTexts(query.keys)}, {"qualifiers", copyEach(query.qualifiers, query.nqual, copyInfo)}});
 }
 
-void addProcessUpcalls(pmix_server_module_t &module) {
+void addProcessUpcalls() {
     module.client_connected2 = [](Proc *proc, void *, pmix_info_t *, size_t, auto done, void *context) {
         return ask("connected", nullptr, 0, {from(proc)}, replyWithStatus(done, context));
     };
@@ -82,7 +86,7 @@ void addProcessUpcalls(pmix_server_module_t &module) {
     };
 }
 
-void addExchangeUpcalls(pmix_server_module_t &module) {
+void addExchangeUpcalls() {
     module.fence_nb = [](Proc *procs, size_t count, Info *info, size_t n, char *data, size_t size, auto done,
                          void *context) {
         Fields request{about(procs, count), {"bytes", copyBytes(data, size)}};
@@ -123,7 +127,7 @@ void addExchangeUpcalls(pmix_server_module_t &module) {
     };
 }
 
-void addResourceUpcalls(pmix_server_module_t &module) {
+void addResourceUpcalls() {
     module.query = [](pmix_proc_t *, pmix_query_t *queries, size_t count, auto done, void *context) {
         return ask("query", nullptr, 0, {{"queries", copyEach<pmix_query_t>(queries, count, copyQuery)}},
                    replyWithAttributes(done, context));
@@ -145,11 +149,20 @@ bool onJavaScriptThread(std::function<void(Napi::Env, Napi::Function)> work) {
 
 pmix_server_module_t *connectUpcalls(Napi::Function handler) {
     javaScript = Napi::ThreadSafeFunction::New(handler.Env(), handler, "pmix", 0, 1);
-    static pmix_server_module_t module{};
-    addProcessUpcalls(module);
-    addExchangeUpcalls(module);
-    addResourceUpcalls(module);
+    addProcessUpcalls();
+    addExchangeUpcalls();
+    addResourceUpcalls();
     return &module;
+}
+
+void takeSupportQueries(const char *libraryPath) {
+    decltype(&PMIx_Query_info_nb) query = [](pmix_query_t *queries, size_t count, auto done, void *context) {
+        for (size_t i = 0; i < count; i++)
+            if (queries[i].keys && queries[i].keys[0] && strcmp(queries[i].keys[0], PMIX_QUERY_ATTRIBUTE_SUPPORT) == 0)
+                return module.query(nullptr, queries, count, done, context);
+        return PMIx_Query_info_nb(queries, count, done, context);
+    };
+    replaceImport(libraryPath, "PMIx_Query_info_nb", reinterpret_cast<void *>(query));
 }
 
 void disconnectUpcalls() {

@@ -8,6 +8,9 @@
 pmix_server_module_t *connectUpcalls(Napi::Function handler);
 void disconnectUpcalls();
 
+// libpmix 4.2 crashes when it answers a query for supported attributes, so those come to the host as well.
+void takeSupportQueries(const char *libraryPath);
+
 // Passes on the events with these codes that libpmix itself raises, as the upcall "observed".
 pmix_status_t observeEvents(std::vector<pmix_status_t> codes);
 

@@ -8,7 +8,7 @@ import type { PmixLeadApi, ProcessSet } from "../api.ts";
 import { Directives, Refused } from "../directives.ts";
 import { unfoldProcs } from "../procs.ts";
 import type { NodeHost } from "./host.ts";
-import { honouredBy } from "./support.ts";
+import { honouredBy, hostSupport } from "./support.ts";
 import { namedJob } from "./tools.ts";
 import { type Answer, statusOf } from "./upcalls.ts";
 
@@ -16,7 +16,7 @@ type Described = ResultOf<PmixLeadApi["pmixDescribeJob"]>;
 type Typed = Attribute extends infer Each ? (Each extends [string, ...infer Rest] ? Rest : never) : never;
 
 const QUALIFIERS =
-  "nspace jobid alloc.id procid rank hname alloc.queue pset.nm grp.id qry.rfsh qry.local qry.avg qry.minmax euid egid".split(
+  "nspace jobid alloc.id procid rank hname alloc.queue pset.nm grp.id qry.rfsh qry.local qry.avg qry.minmax host.attrs host.fns euid egid".split(
     " ",
   );
 
@@ -140,6 +140,13 @@ function answerers(host: NodeHost, qualifiers: Directives): Record<string, () =>
     "qry.pgrpnum": async () => ["size", (await sets("groups")).length],
     "qry.pgrp": async () => ["strings", (await sets("groups")).map(({ name }) => name)],
     "qry.pgrpmems": () => members("groups", "grp.id"),
+    "qry.attrs"() {
+      const names = qualifiers.find("host.attrs")?.value;
+      const wanted = hostSupport().filter(
+        ([name]) => typeof names !== "string" || [name, "all"].some((one) => names.split(",").includes(one)),
+      );
+      return ["attributes", wanted.map(([name, keys]): Attribute => [name, "strings", keys])];
+    },
     "qry.spawn": () => ["string", (honouredBy("spawn") ?? []).map((key) => `pmix.${key}`).join(",")],
     "qry.quals": () => ["string", QUALIFIERS.map((key) => `pmix.${key}`).join(",")],
     "qry.keys": () => [

@@ -39,11 +39,13 @@ export function honouredBy(upcall: keyof Upcalls): string[] | undefined {
   return upcall in HONOURED ? [...words(HONOURED[upcall as keyof typeof HONOURED][1]), ...LIBRARY_OWN] : undefined;
 }
 
+/** Each of the host's functions, by the standard's name, with the keys that it honours. */
+export function hostSupport(): [name: string, keys: string[]][] {
+  return Object.values(HONOURED).flatMap(([name, keys]) =>
+    name ? [[name, words(keys).map((key) => `pmix.${key}`)]] : [],
+  );
+}
+
 export function registerSupport(server: PmixServer): void {
-  for (const [name, keys] of Object.values(HONOURED))
-    if (name)
-      server.registerSupport(
-        name,
-        words(keys).map((key) => `pmix.${key}`),
-      );
+  for (const [name, keys] of hostSupport()) server.registerSupport(name, keys);
 }

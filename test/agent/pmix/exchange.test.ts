@@ -247,7 +247,7 @@ test("queries tell of namespaces, processes, the job, the queues and what is sup
     "pmix.qry.mem": /pmix.dmn.mem=[1-9]\d+ pmix.cl.mem.avg=[1-9]/,
     "pmix.qry.spawn": /pmix.addhost/,
     "pmix.qry.keys": /pmix.qry.ptable/,
-    "pmix.qry.attrs spawn pmix.host.attrs": /^query: 0 .*REGATTR/,
+    "pmix.qry.attrs pmix.host.attrs=s:spawn": /^query: 0 .*spawn=/,
     "pmix.qry.auths": /^query: -47$/,
     "pmix.qry.ptable pmix.nspace=s:slurm4dmr.999.0.0.0": /^query: -46$/,
   };
