@@ -21,6 +21,13 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#ifdef __SANITIZE_ADDRESS__
+// The leak check at exit can hang in a shepherd, and it has no environment through which to turn that off.
+const char *__asan_default_options(void) {
+    return "detect_leaks=0";
+}
+#endif
+
 // Libraries in the agent open descriptors without close-on-exec.
 static void close_from(int first) {
 #ifdef SYS_close_range
