@@ -1,5 +1,6 @@
 // On every node: the socket that ranks connect to. It passes their lines to and from the lead of their job.
 import { once } from "node:events";
+import { chmodSync } from "node:fs";
 import { createServer, type Socket } from "node:net";
 import { createInterface } from "node:readline";
 import { messageOf } from "../../protocol/errors.ts";
@@ -53,4 +54,5 @@ export async function listenForRanks(
   }
 
   await once(createServer(serve).listen({ path, backlog: BACKLOG }), "listening");
+  chmodSync(path, 0o600);
 }

@@ -5,6 +5,11 @@ import { join } from "node:path";
 import type { Node } from "../node.ts";
 import type { PreloadedFile, TasksLaunch } from "../peer-api.ts";
 
+/** libpmix opens its directory to all users, so that one must lie inside a private one, and hold no socket of ours. */
+export function sessionRoot(node: Node): string {
+  return join(node.scratch, "pmix");
+}
+
 export class Session {
   readonly dir: string;
   readonly sharedMemory: string;
@@ -12,7 +17,7 @@ export class Session {
   private readonly sockets: string[];
 
   constructor(node: Node, { world, rendezvous, tasks }: TasksLaunch) {
-    this.dir = join(node.scratch, world.namespace);
+    this.dir = join(sessionRoot(node), world.namespace);
     this.sharedMemory = join(node.sharedMemory, world.namespace);
     this.rendezvous = rendezvous;
     this.sockets = rendezvous ? tasks.map(({ rank }) => join(rendezvous, String(rank))) : [];

@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { chmodSync } from "node:fs";
 import { type AddressInfo, createServer, type Server, type Socket } from "node:net";
 import { hostname } from "node:os";
 import { join } from "node:path";
@@ -30,6 +31,7 @@ export async function listenForLinks<Remote>(
   const local = createServer(accept).listen({ path: address.socket, backlog: BACKLOG });
   const servers: Server[] = [local];
   await once(local, "listening");
+  chmodSync(address.socket, 0o600); // An agent has no umask.
 
   if (network !== undefined) {
     const { createSecureServer } = await import("./secure.ts");

@@ -1,4 +1,4 @@
-import { chmodSync, readdirSync, readFileSync, readlinkSync } from "node:fs";
+import { chmodSync, readdirSync, readFileSync, readlinkSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { readInstance } from "../../protocol/instance.ts";
@@ -13,16 +13,22 @@ beforeAll(async () => {
 });
 afterAll(() => cluster.stop());
 
+/** The daemons' sockets, after libpmix has had its chance to change the mode of a directory. */
+async function socketsInUse() {
+  const step = cluster.start("srun --mpi=pmix sh -c 'echo $SLURM_JOB_ID; cat'", { input: null });
+  const { lead } = await cluster.controller.call("locateJob", { id: Number(await step.printed("\n")) });
+  step.child.stdin.end();
+  await step.done;
+  return [readInstance(cluster.dir).endpoint.link.socket, lead.socket, readlinkSync(residentLink(cluster.dir))];
+}
+
+test("every socket lies in a private directory", async () => {
+  expect((await socketsInUse()).map((path) => statSync(dirname(path)).mode & 0o777)).toEqual([0o700, 0o700, 0o700]);
+});
+
 // Only root can act as a second account.
 test.runIf(process.getuid() === 0)("another account can reach no socket and read no file", async () => {
-  const job = await cluster.submit("sleep 300");
-  await job.started();
-  const { lead } = await cluster.controller.call("locateJob", { id: job.id });
-  const sockets = [
-    readInstance(cluster.dir).endpoint.link.socket,
-    lead.socket,
-    readlinkSync(residentLink(cluster.dir)),
-  ];
+  const sockets = await socketsInUse();
   chmodSync(dirname(cluster.dir), 0o755);
   const attempt = `
     for (const path of process.argv.slice(2)) net.connect(path, () => process.exit(console.log("in"))).on("error", (e) => console.log(e.code));

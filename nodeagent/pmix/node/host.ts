@@ -1,5 +1,5 @@
 // This node's PMIx server, and the worlds that it knows.
-import { symlinkSync } from "node:fs";
+import { mkdirSync, symlinkSync } from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { hasPmixServer, loadPmixServer, type PmixServer } from "../../../native/pmix/server.ts";
@@ -13,7 +13,7 @@ import type { TasksLaunch, WorldMap } from "../../peer-api.ts";
 import type { PeerLink, Peers } from "../../peers.ts";
 import { jobIdOf } from "../../ranks.ts";
 import type { LocalTasks } from "../../tasks/local-tasks.ts";
-import type { Session } from "../../tasks/session.ts";
+import { type Session, sessionRoot } from "../../tasks/session.ts";
 import type { WorkerServices } from "../../tasks/worker.ts";
 import type { PmixEvent, PmixLeadApi, PmixNodeApi } from "../api.ts";
 import { parseSettings, Refused } from "../directives.ts";
@@ -153,15 +153,17 @@ export class NodeHost {
     process.env.HWLOC_COMPONENTS ??= "-gl";
     // Leads cache output. libpmix would keep a million pieces that were on their way to a tool that has left.
     process.env.PMIX_MCA_pmix_max_iof_cache ??= "64";
-    const { name, scratch } = this.node;
+    const { name } = this.node;
+    const dir = sessionRoot(this.node);
+    mkdirSync(dir, { mode: 0o700, recursive: true });
     const server = loadPmixServer();
     server.start(
       [
         ["pmix.hname", "string", name],
         ["pmix.srv.nspace", "string", this.self.namespace],
         ["pmix.srv.rank", "rank", this.self.rank],
-        ["pmix.srvr.tmpdir", "string", scratch],
-        ["pmix.sys.tmpdir", "string", scratch],
+        ["pmix.srvr.tmpdir", "string", dir],
+        ["pmix.sys.tmpdir", "string", dir],
         ["pmix.srvr.share", "bool", true], // Spares each rank its own scan of the hardware.
         ["pmix.srvr.tool", "bool", true],
         ["pmix.srv.monitor", "bool", true],
@@ -174,7 +176,7 @@ export class NodeHost {
     registerSupport(server);
     // A tool looks for its own host's name, which a node's need not be.
     for (const by of name === hostname() ? [] : [process.pid, this.self.namespace])
-      symlinkSync(`pmix.${name}.tool.${by}`, join(scratch, `pmix.${hostname()}.tool.${by}`));
+      symlinkSync(`pmix.${name}.tool.${by}`, join(dir, `pmix.${hostname()}.tool.${by}`));
     return server;
   }
 }
