@@ -5,6 +5,7 @@ include(CheckLanguage)
 check_language(Fortran)
 if(NOT CMAKE_Fortran_COMPILER)
   message(STATUS "There is no Fortran compiler, so the Fortran module is left out")
+  unset(CMAKE_Fortran_COMPILER CACHE) # So that the next build looks again.
   return()
 endif()
 enable_language(Fortran)
