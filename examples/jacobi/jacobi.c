@@ -54,7 +54,7 @@ int main(int argc, char *argv[]) {
     dmr_register_counter(&iteration);                                   // malleable
     DMR_AUTO(dmr_init(argc, argv), (void)NULL, (void)NULL, (void)NULL); // malleable
     for (; iteration < iterations; iteration++) {
-        DMR_AUTO(dmr_check(SLURM4DMR_TEST_POLICY), (void)NULL, (void)NULL, (void)NULL); // malleable
+        DMR_AUTO(dmr_check(SLURM4DMR_STEP_POLICY), (void)NULL, (void)NULL, (void)NULL); // malleable
         relax(rows);
     }
     print_mean(rows);

@@ -49,9 +49,11 @@ function meanOfPlate(n, iterations) {
 }
 
 test("jacobi gives the fixed-size result under each mechanism", async () => {
+  // Under this policy it shrinks too, with no other job to wait for its nodes.
+  const build = "sed -i s/STEP_POLICY/TEST_POLICY/ jacobi.c && make -s";
   const solve = async (variables) => {
     const script = `--wrap 'DMR_BLOCKING_REQ=1 DMR_DEFAULT_INHIBITOR=4 ${variables} dmr_wrapper mpirun ./jacobi 5 17'`;
-    const [, mean, resizes] = /temperature (\S+) after (\d+)/.exec(await runExample("jacobi", "make -s", script));
+    const [, mean, resizes] = /temperature (\S+) after (\d+)/.exec(await runExample("jacobi", build, script));
     return { mean: Number(mean), resizes: Number(resizes) };
   };
   const fixed = await solve("");
