@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import fc from "fast-check";
-import { expect } from "vitest";
+import { expect, vi } from "vitest";
 import { ControllerClient } from "../../protocol/controller-client.ts";
 import { findInstance } from "../../protocol/instance.ts";
 import { awaitExit, identify } from "../../protocol/process-identity.ts";
@@ -57,8 +57,13 @@ function faultsFor(cluster, controller, state) {
       const up = (await nodes()).filter((node) => node.pid);
       if (up.length <= 2) return false;
       const before = Date.now() - 50;
-      const killed = await kill(up[choice % up.length].pid);
-      await nodes();
+      const { pid } = up[choice % up.length];
+      const killed = await kill(pid);
+      // Until the controller has seen the link close, it may still start a job there.
+      await vi.waitUntil(async () => (await nodes()).every((node) => node.pid !== pid), {
+        timeout: 60_000,
+        interval: 5,
+      });
       await excuseSince(before);
       return killed;
     },
