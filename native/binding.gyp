@@ -17,7 +17,7 @@
     {
       "target_name": "shepherd",
       "type": "executable",
-      "sources": ["process/shepherd.c", "process/adoption.c", "process/descendants.c", "process/task.c"],
+      "sources": ["process/shepherd.c", "process/control.c", "process/descendants.c", "process/task.c"],
       "defines": ["_GNU_SOURCE"],
       "ldflags": ["-Wl,--as-needed"],
     },

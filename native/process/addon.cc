@@ -73,18 +73,18 @@ Napi::Value spawn(const Napi::CallbackInfo &args) {
     return Napi::Number::New(args.Env(), pid);
 }
 
-void sendDescriptors(const Napi::CallbackInfo &args) {
-    std::vector<int> fds = integers(args[1]);
+Napi::Value sendOrder(const Napi::CallbackInfo &args) {
+    char bytes[] = {static_cast<char>(integer(args[1])), static_cast<char>(integer(args[2]))};
+    std::vector<int> fds = integers(args[3]);
     size_t size = fds.size() * sizeof(int);
     std::vector<cmsghdr> extra(CMSG_SPACE(size) / sizeof(cmsghdr) + 1);
-    char byte = 0;
-    iovec text{&byte, 1};
-    msghdr message{nullptr, 0, &text, 1, extra.data(), CMSG_SPACE(size), 0};
+    iovec text{bytes, sizeof bytes};
+    msghdr message{nullptr, 0, &text, 1, extra.data(), size > 0 ? CMSG_SPACE(size) : 0, 0};
     extra[0].cmsg_len = CMSG_LEN(size);
     extra[0].cmsg_level = SOL_SOCKET;
     extra[0].cmsg_type = SCM_RIGHTS;
-    memcpy(CMSG_DATA(extra.data()), fds.data(), size);
-    check(args.Env(), sendmsg(integer(args[0]), &message, MSG_NOSIGNAL) == 1, "sendmsg");
+    std::copy(fds.begin(), fds.end(), reinterpret_cast<int *>(CMSG_DATA(extra.data())));
+    return Napi::Boolean::New(args.Env(), sendmsg(integer(args[0]), &message, MSG_NOSIGNAL) == sizeof bytes);
 }
 
 Napi::Value reap(const Napi::CallbackInfo &args) {
@@ -165,7 +165,7 @@ Napi::Value allowedCpus(const Napi::CallbackInfo &args) {
 
 Napi::Object init(Napi::Env env, Napi::Object exports) {
     exports["spawn"] = Napi::Function::New(env, spawn);
-    exports["sendDescriptors"] = Napi::Function::New(env, sendDescriptors);
+    exports["sendOrder"] = Napi::Function::New(env, sendOrder);
     exports["adoptOrphans"] = Napi::Function::New(env, adoptOrphans);
     exports["listProcesses"] = Napi::Function::New(env, listProcesses);
     exports["openMemoryFile"] = Napi::Function::New(env, openMemoryFile);

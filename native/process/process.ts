@@ -1,8 +1,9 @@
 // A process and all its descendants, under a shepherd (shepherd.c).
-import { closeSync, writeFileSync, writeSync } from "node:fs";
-import { Socket } from "node:net";
+import { closeSync, writeFileSync } from "node:fs";
 import { constants } from "node:os";
-import { killStrays, releaseShepherd, type Shepherd, spawnShepherd, tryKill } from "./shepherds.ts";
+import type { Reports, Shepherd } from "./shepherd.ts";
+import { availableShepherds } from "./shepherds.ts";
+import { killStrays, tryKill } from "./strays.ts";
 import { system } from "./system.ts";
 
 export const CHANNEL_FD = 3;
@@ -62,54 +63,28 @@ function encodeSpec(spec: ProcessSpec): string {
   return `${records.join("\0")}\0`;
 }
 
-/** Each kind of line that the shepherd writes, as a promise of its numbers. There are none if it is killed first. */
-function readReports(control: Socket): (word: string) => Promise<number[]> {
-  const awaited = new Map<string, (numbers: number[]) => void>();
-  let partial = "";
-  control.setEncoding("latin1").on("data", (text: string) => {
-    const lines = (partial + text).split("\n");
-    partial = lines.pop() ?? "";
-    for (const [word = "", ...numbers] of lines.map((line) => line.split(" ")))
-      awaited.get(word)?.(numbers.map(Number));
-  });
-  return (word) =>
-    new Promise((resolve) => {
-      awaited.set(word, resolve);
-      control.once("close", () => resolve([]));
-    });
-}
-
-/** Hands the task to a shepherd, and gives that shepherd's id and our end of its socket. */
-function handOver(spec: ProcessSpec, shepherd: Shepherd): [pid: number, control: number] {
+function handOver(spec: ProcessSpec, foreign: Shepherd | undefined): [Shepherd, Reports] {
   const text = encodeSpec(spec);
   const file = system.openMemoryFile();
-  const [ours, theirs] = system.openSocketPair();
   try {
     writeFileSync(file, text);
-    return [shepherd([...spec.stdio, theirs, file, spec.channel ?? file]), ours];
-  } catch (error) {
-    closeSync(ours);
-    throw error;
+    const fds = [...spec.stdio, spec.channel ?? file, file];
+    for (const shepherd of foreign ? [foreign] : availableShepherds()) {
+      const reports = shepherd.start(fds);
+      if (reports) return [shepherd, reports];
+      shepherd.dismiss();
+    }
+    throw new Error("the task's shepherd ended before it could take the task");
   } finally {
     closeSync(file);
-    closeSync(theirs);
   }
 }
 
-export function startProcess(spec: ProcessSpec, provided: Shepherd = spawnShepherd): SupervisedProcess {
-  const [shepherd, fd] = handOver(spec, provided);
-  const control = new Socket({ fd });
-  // An order can cross with the shepherd's exit. A failed write must not cost us its last reports, so it goes unbuffered.
-  const order = (bytes: number[]): void => {
-    if (control.writable) tryWrite(fd, Uint8Array.from(bytes));
-  };
-  control.on("error", () => control.destroy());
-  control.once("close", () => releaseShepherd(shepherd));
-  const report = readReports(control);
-
-  const [started, exited] = [report("started"), report("exited")];
+export function startProcess(spec: ProcessSpec, foreign?: Shepherd): SupervisedProcess {
+  const [shepherd, reports] = handOver(spec, foreign);
+  const { started, exited } = reports;
   const pid = started.then(([id = 0]) => id);
-  const gone = report("gone").then(async (usage) => {
+  const gone = reports.gone.then(async (usage) => {
     if (usage.length === 0) {
       if ((await pid) > 0) tryKill(-(await pid), "SIGKILL");
       await killStrays();
@@ -118,25 +93,13 @@ export function startProcess(spec: ProcessSpec, provided: Shepherd = spawnShephe
     return { userSeconds: user / 1e6, systemSeconds: kernel / 1e6, peakMemoryKb };
   });
   return {
-    shepherd,
+    shepherd: shepherd.pid,
     started: started.then(([, errno = 0]) => errno),
     pid,
     exited: exited.then(([code = 0, signal = constants.signals.SIGKILL]) => ({ code, signal })),
     lost: exited.then((numbers) => numbers.length === 0),
     gone,
-    signal: (signal, whom) => order([(whom === "all" ? "a" : "t").charCodeAt(0), signal]),
-    killAll() {
-      if (!control.writable) return;
-      control.end();
-      tryKill(shepherd, "SIGCONT"); // A task can stop its parent.
-    },
+    signal: (signal, whom) => shepherd.signal(reports, signal, whom),
+    killAll: () => shepherd.killAll(reports),
   };
-}
-
-function tryWrite(fd: number, bytes: Uint8Array): void {
-  try {
-    writeSync(fd, bytes);
-  } catch {
-    // There is nothing left to signal.
-  }
 }

@@ -1,14 +1,14 @@
-// Where shepherds come from, and what becomes of a flock whose shepherd is killed.
+// Where shepherds come from. One whose task is gone takes the next, which costs far less than starting another.
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
-import { createServer, type Socket } from "node:net";
+import { closeSync, readFileSync } from "node:fs";
+import { createServer, Socket } from "node:net";
 import { builtFile } from "../load.ts";
-import { system } from "./system.ts";
+import { Shepherd } from "./shepherd.ts";
+import { ownChildren, tryKill } from "./strays.ts";
+import { NULL_FD, system } from "./system.ts";
 
 export const SHEPHERD = builtFile("shepherd");
-
-/** Gives a shepherd its descriptors (task.h), and tells its process id. */
-export type Shepherd = (fds: number[]) => number;
+const IDLE_MS = 10_000;
 
 export interface ForeignShepherd {
   shepherd: Shepherd;
@@ -16,68 +16,62 @@ export interface ForeignShepherd {
   settings: string[];
 }
 
-const children = new Set<number>();
-system.adoptOrphans();
+const idle: Shepherd[] = [];
+const retirement = setTimeout(() => {
+  for (const shepherd of idle.splice(0)) shepherd.dismiss();
+}, IDLE_MS).unref();
 
-export function spawnShepherd(fds: number[]): number {
-  const pid = system.spawn(SHEPHERD, fds);
-  children.add(pid);
-  return pid;
+// They would end by themselves, but only after whoever waits for this process has gone on.
+process.once("exit", () => {
+  for (const { pid } of idle) tryKill(pid, "SIGKILL");
+  for (const { pid } of idle) system.reap(pid, true);
+});
+
+function spawnShepherd(): Shepherd {
+  const [ours, theirs] = system.openSocketPair();
+  let pid: number;
+  try {
+    pid = system.spawn(SHEPHERD, [NULL_FD, NULL_FD, NULL_FD, theirs]);
+  } catch (error) {
+    closeSync(ours);
+    throw error;
+  } finally {
+    closeSync(theirs);
+  }
+  ownChildren.add(pid);
+  const control = new Socket({ fd: ours });
+  const shepherd: Shepherd = new Shepherd(pid, control, () => {
+    idle.push(shepherd);
+    retirement.refresh();
+  });
+  control.once("close", () => {
+    if (idle.includes(shepherd)) idle.splice(idle.indexOf(shepherd), 1);
+    ownChildren.delete(pid);
+    system.reap(pid, true);
+  });
+  return shepherd;
 }
 
-/** For a shepherd that has closed its socket. */
-export function releaseShepherd(pid: number): void {
-  if (children.delete(pid)) system.reap(pid, true);
+/** The idle ones, any of which may just have been killed, and then a new one. */
+export function* availableShepherds(): Generator<Shepherd> {
+  for (let shepherd = idle.pop(); shepherd; shepherd = idle.pop()) yield shepherd;
+  yield spawnShepherd();
 }
 
-/** Listens at once, for a shepherd that another launcher starts (adoption.h). */
+/** Listens at once, for a shepherd that another launcher starts (control.h). It ends with its task. */
 export async function awaitShepherd(path: string, signal: AbortSignal): Promise<ForeignShepherd> {
   const server = createServer().listen(path);
+  let control: Socket | undefined;
   try {
-    const [socket] = (await once(server, "connection", { signal })) as [Socket];
-    socket.on("error", () => socket.destroy());
-    signal.addEventListener("abort", () => socket.destroy());
-    const pid = Number(await once(socket, "data", { signal }));
-    function shepherd(fds: number[]): number {
-      // Node cannot pass descriptors on a socket, and has no public way to name the socket's own.
-      system.sendDescriptors((socket as unknown as { _handle: { fd: number } })._handle.fd, fds);
-      return pid;
-    }
-    return { shepherd, settings: readFileSync(`/proc/${pid}/environ`, "utf8").split("\0").filter(Boolean) };
+    [control] = (await once(server, "connection", { signal })) as [Socket];
+    const pid = Number(await once(control, "data", { signal }));
+    const settings = readFileSync(`/proc/${pid}/environ`, "utf8").split("\0").filter(Boolean);
+    const shepherd: Shepherd = new Shepherd(pid, control, () => shepherd.dismiss());
+    return { shepherd, settings };
+  } catch (error) {
+    control?.destroy();
+    throw error;
   } finally {
     server.close();
   }
-}
-
-export function tryKill(pid: number, signal: NodeJS.Signals): void {
-  try {
-    process.kill(pid, signal);
-  } catch {
-    // It has already ended.
-  }
-}
-
-/** Our children that are no shepherds. Those that Node started are in our own session, which no task can join. */
-function strays(): number[] {
-  const all = system.listProcesses();
-  const ours = all.find(({ pid }) => pid === process.pid)?.session;
-  return all
-    .filter(({ pid, parent, session }) => parent === process.pid && session !== ours && !children.has(pid))
-    .map(({ pid }) => pid);
-}
-
-/** A killed shepherd's processes fall to us, one generation after the other. Resolves when none is left. */
-export function killStrays(): Promise<void> {
-  return new Promise((resolve) => {
-    function sweep(): void {
-      for (let left = strays(); left.length > 0; left = strays()) {
-        for (const pid of left) tryKill(pid, "SIGKILL");
-        if (left.filter((pid) => system.reap(pid, false)).length === 0) return;
-      }
-      process.off("SIGCHLD", sweep);
-      resolve();
-    }
-    process.on("SIGCHLD", sweep);
-    sweep();
-  });
 }

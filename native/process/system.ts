@@ -1,4 +1,5 @@
 // The typed face of addon.cc.
+import { openSync } from "node:fs";
 import { loadAddon } from "../load.ts";
 
 export interface ProcessEntry {
@@ -11,7 +12,8 @@ export interface ProcessEntry {
 interface System {
   /** Runs a program in a session of its own, with `fds` as its descriptors 0, 1, 2 and so on. Gives its id. */
   spawn(path: string, fds: number[]): number;
-  sendDescriptors(socket: number, fds: number[]): void;
+  /** Sends two bytes and the descriptors. False if the other end is closed, or has stopped reading. */
+  sendOrder(socket: number, letter: number, signal: number, fds: number[]): boolean;
   /** False if that child still runs. Wait only for one that is known to be exiting. */
   reap(pid: number, wait: boolean): boolean;
   /** From now on, a descendant whose parent dies becomes this process's child. */
@@ -28,3 +30,5 @@ interface System {
 }
 
 export const system: System = loadAddon("process");
+
+export const NULL_FD: number = openSync("/dev/null", "r+");

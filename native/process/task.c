@@ -4,11 +4,11 @@
 #include <fcntl.h>
 #include <sched.h>
 #include <signal.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
-#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
@@ -17,13 +17,21 @@
 
 enum { MAX_CPUS = 8192 };
 
-static int error_pipe = -1;
+// The task shares our memory until it calls exec, so it allocates nothing, and can leave its errno here.
+static volatile int start_error;
 static const char *message_prefix = "";
 
+// The description, and room for the task's arguments and variables.
+static struct {
+    char *text;
+    size_t size, records;
+    char **pointers;
+} spec;
+
 static _Noreturn void fail(const char *call, const char *subject) {
-    int error = errno;
-    dprintf(STDERR_FILENO, "%s%s(): %s: %s\n", message_prefix, call, subject, strerror(error));
-    _exit(write(error_pipe, &error, sizeof error) == sizeof error ? error : EIO);
+    start_error = errno;
+    dprintf(STDERR_FILENO, "%s%s(): %s: %s\n", message_prefix, call, subject, strerror(start_error));
+    _exit(start_error);
 }
 
 // Sets a soft limit, as far as the hard one allows.
@@ -60,24 +68,17 @@ static _Noreturn void execute(char *program, char **argv, char **env) {
     fail("execve", program);
 }
 
-static _Noreturn void become_task(void) {
-    size_t size = (size_t)lseek(SPEC_FD, 0, SEEK_END), records = 0;
-    char *spec = mmap(NULL, size, PROT_READ, MAP_PRIVATE, SPEC_FD, 0);
-    if (spec == MAP_FAILED)
-        fail("mmap", "the task's description");
-    for (size_t i = 0; i < size; i++)
-        records += spec[i] == '\0';
-
-    char **argv = calloc(records + 2, sizeof *argv), **env = calloc(records + 1, sizeof *env), *program = "";
-    cpu_set_t *cpus = CPU_ALLOC(MAX_CPUS);
-    if (!argv || !env || !cpus)
-        fail("calloc", "the task's description");
-    size_t argc = 0, envc = 0, cpus_size = CPU_ALLOC_SIZE(MAX_CPUS);
-    CPU_ZERO_S(cpus_size, cpus);
+static _Noreturn void become_task(const int fds[TASK_FDS]) {
+    char **argv = spec.pointers, **env = argv + spec.records + 2, *program = "", pid_setting[128];
+    size_t argc = 0, envc = 0;
+    cpu_set_t cpus[MAX_CPUS / CPU_SETSIZE] = {0};
     setsid();
     prctl(PR_SET_PDEATHSIG, SIGKILL);
+    for (int fd = TASK_STDIN; fd <= TASK_STDERR; fd++)
+        if (dup2(fds[fd], fd) < 0)
+            fail("dup2", "the task's input and output");
 
-    for (char *record = spec; record < spec + size; record += strlen(record) + 1) {
+    for (char *record = spec.text; record < spec.text + spec.size; record += strlen(record) + 1) {
         char *value = record + 1;
         switch (record[0]) {
         case 'm':
@@ -93,8 +94,8 @@ static _Noreturn void become_task(void) {
             env[envc++] = value;
             break;
         case 'p':
-            if (asprintf(&env[envc++], "%s=%d", value, getpid()) < 0)
-                fail("asprintf", value);
+            snprintf(pid_setting, sizeof pid_setting, "%s=%d", value, getpid());
+            env[envc++] = pid_setting;
             break;
         case 'd':
             if (chdir(value) < 0)
@@ -104,13 +105,13 @@ static _Noreturn void become_task(void) {
             umask((mode_t)atoi(value));
             break;
         case 'c':
-            CPU_SET_S((size_t)atoi(value), cpus_size, cpus);
+            CPU_SET_S((size_t)atoi(value), sizeof cpus, cpus);
             break;
         case 'l':
             set_limit(value);
             break;
         case 'k':
-            if (dup2(CHANNEL_FD, atoi(value)) < 0)
+            if (dup2(fds[TASK_CHANNEL], atoi(value)) < 0)
                 fail("dup2", "the task's channel");
             break;
         case 't':
@@ -119,28 +120,37 @@ static _Noreturn void become_task(void) {
             break;
         }
     }
-    if (CPU_COUNT_S(cpus_size, cpus) > 0 && sched_setaffinity(0, cpus_size, cpus) < 0)
+    if (CPU_COUNT_S(sizeof cpus, cpus) > 0 && sched_setaffinity(0, sizeof cpus, cpus) < 0)
         fail("sched_setaffinity", "the task's CPUs");
 
     reset_signals();
     execute(program, argv + 1, env);
 }
 
-pid_t start_task(int *error) {
-    // A successful exec closes the pipe with nothing in it.
-    int ends[2];
-    pid_t task = pipe2(ends, O_CLOEXEC) < 0 ? -1 : fork();
-    if (task < 0) {
+static bool read_spec(int file) {
+    free(spec.text);
+    free(spec.pointers);
+    spec.pointers = NULL;
+    spec.size = (size_t)lseek(file, 0, SEEK_END);
+    spec.text = malloc(spec.size);
+    if (!spec.text || pread(file, spec.text, spec.size, 0) != (ssize_t)spec.size)
+        return false;
+    spec.records = 0;
+    for (size_t i = 0; i < spec.size; i++)
+        spec.records += spec.text[i] == '\0';
+    spec.pointers = calloc(2 * (spec.records + 2), sizeof *spec.pointers);
+    return spec.pointers != NULL;
+}
+
+pid_t start_task(const int fds[TASK_FDS], int *error) {
+    start_error = 0;
+    if (!read_spec(fds[TASK_SPEC])) {
         *error = errno;
         return -1;
     }
-    if (task == 0) {
-        error_pipe = ends[1];
-        become_task();
-    }
-    close(ends[1]);
-    if (read(ends[0], error, sizeof *error) != sizeof *error)
-        *error = 0;
-    close(ends[0]);
+    pid_t task = vfork();
+    if (task == 0)
+        become_task(fds);
+    *error = task < 0 ? errno : start_error;
     return task;
 }

@@ -2,9 +2,9 @@
 
 #include <sys/types.h>
 
-// A shepherd's descriptors, after the task's input and outputs.
-enum { CONTROL_FD = 3, SPEC_FD, CHANNEL_FD, FD_COUNT };
+// The descriptors that come with a task: its own four, and the file that describes it (see process.ts).
+enum { TASK_STDIN, TASK_STDOUT, TASK_STDERR, TASK_CHANNEL, TASK_SPEC, TASK_FDS };
 
-// Starts the task that the file SPEC_FD describes (see process.ts), on this process's input and outputs.
-// If it cannot start, `error` is set, and the process that is returned says why and exits with that number.
-pid_t start_task(int *error);
+// All of `fds` must lie above the numbers that they get in the task.
+// If it cannot start, `error` is set, and the process that is returned, if any, says why and exits with that number.
+pid_t start_task(const int fds[TASK_FDS], int *error);

@@ -2,6 +2,7 @@
 import { mkdirSync, rmSync, writeFileSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import { type SupervisedProcess, startProcess } from "../../native/process/process.ts";
+import { NULL_FD } from "../../native/process/system.ts";
 import type { JobLaunch } from "../../protocol/agent-api.ts";
 import { type Environment, instanceVariables, withoutJobVariables } from "../../protocol/environment.ts";
 import { defaultOutputPattern, expandFilePattern } from "../../protocol/file-pattern.ts";
@@ -10,7 +11,7 @@ import { numberedLimits } from "../../protocol/limits.ts";
 import { confinement, gpuVariables, type Node } from "../node.ts";
 import { NOTICE_PREFIX } from "../notices.ts";
 import { scriptDefaults } from "../pmix/open-mpi.ts";
-import { NULL_FD, TaskFiles } from "../stdio/files.ts";
+import { TaskFiles } from "../stdio/files.ts";
 import { requestedMemoryMb, watchMemory } from "../tasks/memory.ts";
 import { chooseDirectory } from "../tasks/program.ts";
 
@@ -80,7 +81,8 @@ export async function startBatch(
   async function cleanUp(): Promise<void> {
     stderr = NULL_FD;
     await files.close();
-    rmSync(dir, { recursive: true, force: true });
+    // After the job's end has been reported, which the next job waits for.
+    setImmediate(() => rmSync(dir, { recursive: true, force: true }));
   }
 
   try {

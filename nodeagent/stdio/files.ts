@@ -1,11 +1,9 @@
 // The files behind the input and output of a batch script, or of one node's tasks.
-import { constants, openSync } from "node:fs";
+import { constants } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
 import { describeError } from "../tasks/program.ts";
 
 const { O_APPEND, O_CREAT, O_RDONLY, O_TRUNC, O_WRONLY } = constants;
-
-export const NULL_FD: number = openSync("/dev/null", "r+");
 
 export class TaskFiles {
   private readonly mode: number;

@@ -3,10 +3,10 @@ import { closeSync, writeSync } from "node:fs";
 import type { FileHandle } from "node:fs/promises";
 import { Socket } from "node:net";
 import type { Readable } from "node:stream";
-import { system } from "../../native/process/system.ts";
+import { NULL_FD, system } from "../../native/process/system.ts";
 import { expandFilePattern } from "../../protocol/file-pattern.ts";
 import type { Stream, TasksLaunch } from "../peer-api.ts";
-import { NULL_FD, type TaskFiles } from "./files.ts";
+import type { TaskFiles } from "./files.ts";
 import { LineCutter } from "./lines.ts";
 import { Terminal } from "./terminal.ts";
 

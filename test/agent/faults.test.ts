@@ -1,5 +1,6 @@
 // Tasks that go too far, and shepherds and agents that stop doing their part.
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { awaitExit, identify } from "../../protocol/process-identity.ts";
 import { startCluster } from "../support/cluster.ts";
 import { isRunning } from "../support/processes.ts";
 
@@ -34,6 +35,26 @@ test("nothing outlives a task whose shepherd is killed", async () => {
   const [stray, shepherd] = (await srun.printed("up")).split(" ").map(Number);
   process.kill(shepherd, "SIGKILL");
   expect([(await srun.done).status, isRunning(stray)]).toEqual([137, false]);
+});
+
+test("a task inherits nothing from the one before it under the same shepherd", async () => {
+  const first = await cluster.runJob("echo $PPID; ./hog 300 0; setsid sleep 300 &", {
+    umask: 0o077,
+    limits: { NOFILE: 99 },
+  });
+  const second = await cluster.runJob("echo $PPID; umask; ulimit -n; ls /proc/self/fd");
+  const [shepherd, umask, files, ...descriptors] = second.output().trim().split("\n");
+  expect([`${shepherd}\n`, umask, descriptors]).toEqual([first.output(), "0022", ["0", "1", "2", "3"]]);
+  expect(Number(files)).toBeGreaterThan(99);
+  expect(first.usage.peakMemoryKb).toBeGreaterThan(300_000);
+  expect(second.usage.peakMemoryKb).toBeLessThan(50_000);
+});
+
+test("an idle shepherd that is killed costs no job", async () => {
+  const shepherd = identify(Number((await cluster.runJob("echo $PPID")).output()));
+  process.kill(shepherd.pid, "SIGKILL");
+  await awaitExit(shepherd);
+  expect((await cluster.runJob("true")).state).toBe("COMPLETED");
 });
 
 test("a frozen agent does not keep a step from ending, and kills its tasks when it thaws", async () => {

@@ -2,9 +2,8 @@
 import { closeSync } from "node:fs";
 import { Socket } from "node:net";
 import { type SupervisedProcess, startProcess } from "../../../native/process/process.ts";
-import { system } from "../../../native/process/system.ts";
+import { NULL_FD, system } from "../../../native/process/system.ts";
 import type { Environment } from "../../../protocol/environment.ts";
-import { NULL_FD } from "../../stdio/files.ts";
 import { LineCutter } from "../../stdio/lines.ts";
 import { pump } from "../../stdio/task-stdio.ts";
 import type { WorldEvents } from "../plugin.ts";
