@@ -63,7 +63,7 @@ export class LocalTasks {
   }
 
   kill(): void {
-    this.killed.abort();
+    this.killed.abort("killed"); // Without a reason it would make an Error, with its costly stack.
     for (const { process } of this.running.values()) process.killAll();
   }
 

@@ -5,25 +5,19 @@ import { join } from "node:path";
 import type { Node } from "../node.ts";
 import type { PreloadedFile, TasksLaunch } from "../peer-api.ts";
 
-/** libpmix opens its directory to all users, so that one must lie inside a private one, and hold no socket of ours. */
-export function sessionRoot(node: Node): string {
-  return join(node.scratch, "pmix");
-}
-
 export class Session {
+  /** In memory: for PMIx's directories, and MPI's shared memory. */
   readonly dir: string;
-  readonly sharedMemory: string;
-  private readonly rendezvous: string | undefined;
+  private readonly made = new Set<string>();
+  private readonly onDisk: string;
   private readonly sockets: string[];
 
   constructor(node: Node, { world, rendezvous, tasks }: TasksLaunch) {
-    this.dir = join(sessionRoot(node), world.namespace);
-    this.sharedMemory = join(node.sharedMemory, world.namespace);
-    this.rendezvous = rendezvous;
+    this.dir = this.make(join(node.sharedMemory, world.namespace));
+    this.onDisk = join(node.scratch, world.namespace);
     this.sockets = rendezvous ? tasks.map(({ rank }) => join(rendezvous, String(rank))) : [];
     // Agents on one host share the rendezvous, and its name is no secret.
-    for (const dir of this.dirs()) mkdirSync(dir, { mode: 0o700, recursive: true });
-    if (rendezvous && lstatSync(rendezvous).uid !== process.getuid?.())
+    if (rendezvous && lstatSync(this.make(rendezvous)).uid !== process.getuid?.())
       throw new Error(`${rendezvous} is another user's`);
   }
 
@@ -31,12 +25,19 @@ export class Session {
     return this.sockets[localId];
   }
 
-  remove(): void {
-    for (const dir of this.dirs()) rmSync(dir, { recursive: true, force: true });
+  /** For a task that has no directory of its own. It may hold programs, which /dev/shm often may not. */
+  workingDirectory(): string {
+    return this.make(this.onDisk);
   }
 
-  private dirs(): string[] {
-    return [this.dir, this.sharedMemory, ...(this.rendezvous ? [this.rendezvous] : [])];
+  remove(): void {
+    for (const dir of this.made) rmSync(dir, { recursive: true, force: true });
+  }
+
+  private make(dir: string): string {
+    mkdirSync(dir, { mode: 0o700, recursive: true });
+    this.made.add(dir);
+    return dir;
   }
 }
 

@@ -52,7 +52,7 @@ export async function startTask(
   send: Send,
   foreign: ForeignShepherd | undefined,
 ): Promise<StartedTask> {
-  const { cwd, warning } = chooseDirectory(task.cwd ?? session.dir);
+  const { cwd, warning } = chooseDirectory(task.cwd ?? session.workingDirectory());
   for (const file of launch.preload ?? []) placeFile(cwd, file);
   const stdio = new TaskStdio(
     launch,

@@ -9,7 +9,7 @@ import { CLUSTER_NAME } from "../../../protocol/environment.ts";
 import type { Node } from "../../node.ts";
 import type { TasksLaunch, WorldMap } from "../../peer-api.ts";
 import { groupRanks, jobIdOf } from "../../ranks.ts";
-import { type Session, sessionRoot } from "../../tasks/session.ts";
+import type { Session } from "../../tasks/session.ts";
 import { affinity } from "../../tasks/task.ts";
 import { processMapping, universeSize } from "../world-map.ts";
 import { fabricCoordinates } from "./fabric.ts";
@@ -67,7 +67,7 @@ export function localAttributes(
     ofJob: [
       ["pmix.srv.nspace", "string", `slurm4dmr.agent.${node.name}`],
       ["pmix.srv.rank", "rank", 0],
-      ["pmix.tmpdir", "string", sessionRoot(node)],
+      ["pmix.tmpdir", "string", node.sharedMemory],
       ["pmix.nsdir", "string", dir],
       ["pmix.tdir.rmclean", "bool", true],
       ["pmix.lcpus", "strings", cpusets],

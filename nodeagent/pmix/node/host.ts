@@ -13,7 +13,7 @@ import type { TasksLaunch, WorldMap } from "../../peer-api.ts";
 import type { PeerLink, Peers } from "../../peers.ts";
 import { jobIdOf } from "../../ranks.ts";
 import type { LocalTasks } from "../../tasks/local-tasks.ts";
-import { type Session, sessionRoot } from "../../tasks/session.ts";
+import type { Session } from "../../tasks/session.ts";
 import type { WorkerServices } from "../../tasks/worker.ts";
 import type { PmixEvent, PmixLeadApi, PmixNodeApi } from "../api.ts";
 import { parseSettings, Refused } from "../directives.ts";
@@ -153,8 +153,9 @@ export class NodeHost {
     process.env.HWLOC_COMPONENTS ??= "-gl";
     // Leads cache output. libpmix would keep a million pieces that were on their way to a tool that has left.
     process.env.PMIX_MCA_pmix_max_iof_cache ??= "64";
-    const { name } = this.node;
-    const dir = sessionRoot(this.node);
+    const { name, scratch } = this.node;
+    // libpmix opens its directory to all users, so that one must lie inside a private one, and hold no socket of ours.
+    const dir = join(scratch, "pmix");
     mkdirSync(dir, { mode: 0o700, recursive: true });
     const server = loadPmixServer();
     server.start(
