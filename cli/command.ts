@@ -1,5 +1,6 @@
 // A command is a function of its context and never touches `process`, so that any host can run it.
 import type { Readable, Writable } from "node:stream";
+import type { ControllerClient } from "../protocol/controller-client.ts";
 import type { Environment } from "../protocol/environment.ts";
 import type { ExitStatus } from "../protocol/job.ts";
 import type { ResourceLimits } from "../protocol/limits.ts";
@@ -13,6 +14,11 @@ export interface RunningProgram {
   /** Rejects if the program could not be started. */
   exited: Promise<ExitStatus>;
   signal(signal: NodeJS.Signals): void;
+}
+
+export interface ControllerClients {
+  take(dir: string | undefined): ControllerClient;
+  giveBack(client: ControllerClient): void;
 }
 
 export interface CommandContext {
@@ -32,6 +38,8 @@ export interface CommandContext {
   abandoned: AbortSignal;
   /** Catches a signal that the command gets. The result stops catching it. */
   onSignal(signal: NodeJS.Signals, handler: () => void): () => void;
+  /** Present where connections to the controller outlast a command. */
+  controllers?: ControllerClients;
   /** Starts a program on the command's own input and output. */
   runProgram(argv: string[], options: { env: Environment; cwd: string }): RunningProgram;
 }

@@ -18,6 +18,8 @@ export class ControllerClient implements Caller<ClientApi> {
   /** An allocation lasts as long as its link, so a new link must claim it again. */
   private allocation: ParamsOf<ClientApi["submit"]> | undefined;
   private closing = false;
+  private unanswered = 0;
+  private isConnected = false;
 
   /** Throws if no instance runs there. */
   constructor(dir: string | undefined) {
@@ -28,27 +30,18 @@ export class ControllerClient implements Caller<ClientApi> {
     return this.current;
   }
 
-  async call<Name extends keyof ClientApi>(
+  /** It is connected, and closing it would end no wait and no allocation. */
+  get isIdle(): boolean {
+    return this.isConnected && !this.closing && this.unanswered === 0 && !this.allocation;
+  }
+
+  call<Name extends keyof ClientApi>(
     method: Name,
-    given: ParamsOf<ClientApi[Name]>,
+    params: ParamsOf<ClientApi[Name]>,
   ): Promise<ResultOf<ClientApi[Name]>> {
-    const params = method === "submit" ? { key: randomUUID(), ...given } : given;
-    for (;;) {
-      const link = await this.connected();
-      try {
-        const result = await link.call(method, params);
-        if (method === "submit") this.remember(params as ParamsOf<ClientApi["submit"]>);
-        return result;
-      } catch (error) {
-        if (!isFailure(error, "UNREACHABLE") || this.closing) throw error;
-        if (UNREPEATABLE.has(method))
-          throw new Failure(
-            "UNREACHABLE",
-            "the controller went down before it answered; check whether this took effect",
-          );
-        await link.closed;
-      }
-    }
+    this.unanswered++;
+    const keyed = method === "submit" ? { key: randomUUID(), ...params } : params;
+    return this.insist(method, keyed).finally(() => this.unanswered--);
   }
 
   notify<Name extends keyof ClientApi>(method: Name, params: ParamsOf<ClientApi[Name]>): void {
@@ -67,6 +60,28 @@ export class ControllerClient implements Caller<ClientApi> {
   close(): void {
     this.closing = true;
     this.link?.then((link) => link.close()).catch(() => {});
+  }
+
+  private async insist<Name extends keyof ClientApi>(
+    method: Name,
+    params: ParamsOf<ClientApi[Name]>,
+  ): Promise<ResultOf<ClientApi[Name]>> {
+    for (;;) {
+      const link = await this.connected();
+      try {
+        const result = await link.call(method, params);
+        if (method === "submit") this.remember(params as ParamsOf<ClientApi["submit"]>);
+        return result;
+      } catch (error) {
+        if (!isFailure(error, "UNREACHABLE") || this.closing) throw error;
+        if (UNREPEATABLE.has(method))
+          throw new Failure(
+            "UNREACHABLE",
+            "the controller went down before it answered; check whether this took effect",
+          );
+        await link.closed;
+      }
+    }
   }
 
   private remember(submission: ParamsOf<ClientApi["submit"]>): void {
@@ -94,7 +109,9 @@ export class ControllerClient implements Caller<ClientApi> {
 
   private adopt(link: Link<ClientApi>): Link<ClientApi> {
     if (this.allocation) link.notify("submit", this.allocation);
+    this.isConnected = true;
     void link.closed.then(() => {
+      this.isConnected = false;
       this.link = undefined;
       if (this.allocation && !this.closing) this.connected().catch(() => {});
     });

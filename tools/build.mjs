@@ -55,6 +55,13 @@ async function bundleCommand(name) {
   if (name !== "slurm4dmr") link("dist/client", `dist/slurm/bin/${name}`);
 }
 
+/** Linked statically it starts in half the time, but not every system has a static C library. */
+function buildClient() {
+  const strictC = ["-O2", "-Wall", "-Wextra", "-Werror", "-D_GNU_SOURCE", "-pthread"];
+  const [compiler, args] = [process.env.CC ?? "cc", [...strictC, "-o", "dist/client", "native/client/client.c"]];
+  if (spawnSync(compiler, ["-static", ...args]).status !== 0) run(compiler, ...args);
+}
+
 const parts = {
   async js() {
     const daemons = { controller: "controller/main.ts", agent: "nodeagent/main.ts", resident: "cli/resident/main.ts" };
@@ -71,8 +78,7 @@ const parts = {
         format: "esm",
       }),
     ]);
-    const strictC = ["-O2", "-Wall", "-Wextra", "-Werror", "-D_GNU_SOURCE", "-pthread"];
-    run(process.env.CC ?? "cc", ...strictC, "-o", "dist/client", "native/client/client.c");
+    buildClient();
     link("scripts/dmr_wrapper", "bin/dmr_wrapper");
   },
 

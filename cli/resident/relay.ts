@@ -4,6 +4,7 @@ import type { Socket } from "node:net";
 import { constants } from "node:os";
 import { Readable, Writable } from "node:stream";
 import type { CommandContext } from "../command.ts";
+import { keptClients } from "./kept-clients.ts";
 import { encodeFrames, FromClient, type Hello, ToClient } from "./wire.ts";
 
 /** Thrown at a command that reaches for something that only a process of its own has. */
@@ -19,7 +20,7 @@ export class Relay {
     this.socket = socket;
     const abandoned = new AbortController();
     socket.once("close", () => {
-      abandoned.abort();
+      abandoned.abort("closed");
       this.stdin.destroy();
     });
     this.context = {
@@ -37,6 +38,7 @@ export class Relay {
       },
       abandoned: abandoned.signal,
       onSignal: (signal, handler) => this.onSignal(constants.signals[signal], handler),
+      controllers: keptClients,
       runProgram() {
         throw new Error("a command that runs programs must not be served by the resident");
       },
@@ -44,7 +46,7 @@ export class Relay {
   }
 
   send(kind: string, ...payload: number[]): void {
-    this.socket.write(encodeFrames(kind, Uint8Array.from(payload)));
+    this.write(kind, Uint8Array.from(payload));
   }
 
   receive(kind: string, payload: Buffer): void {
@@ -52,11 +54,21 @@ export class Relay {
     else if (kind === FromClient.signal) this.signals.emit(`${payload[0]}`);
   }
 
+  /** What one turn sends wakes the client once. */
+  private write(kind: string, bytes: Uint8Array, onRoom?: () => void): void {
+    const { socket } = this;
+    if (!socket.writableCorked) {
+      socket.cork();
+      process.nextTick(() => socket.uncork());
+    }
+    const hasRoom = socket.writableLength + bytes.length < socket.writableHighWaterMark;
+    socket.write(encodeFrames(kind, bytes), () => hasRoom || onRoom?.());
+    if (hasRoom) onRoom?.();
+  }
+
   private output(kind: string, isTTY: boolean): Writable {
     // Once the client is gone its output is dropped, and `abandoned` tells the command.
-    const stream = new Writable({
-      write: (bytes, _encoding, done) => this.socket.write(encodeFrames(kind, bytes), () => done()),
-    });
+    const stream = new Writable({ write: (bytes, _encoding, done) => this.write(kind, bytes, done) });
     return Object.assign(stream, { isTTY });
   }
 

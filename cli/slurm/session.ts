@@ -19,6 +19,7 @@ export class Session {
   /** Silences `inform`. */
   quiet = false;
   private client: ControllerClient | undefined;
+  private closed = false;
 
   constructor(name: string, context: CommandContext) {
     this.name = name;
@@ -48,12 +49,17 @@ export class Session {
   }
 
   close(): void {
-    this.client?.close();
+    const { client, context } = this;
+    this.client = undefined;
+    this.closed = true;
+    if (client && context.controllers) context.controllers.giveBack(client);
+    else client?.close();
   }
 
   private get controller(): ControllerClient {
-    if (this.context.abandoned.aborted) throw new Failure("UNREACHABLE", "the command has ended");
-    this.client ??= new ControllerClient(this.context.env.SLURM4DMR_DIR);
+    if (this.closed || this.context.abandoned.aborted) throw new Failure("UNREACHABLE", "the command has ended");
+    const { controllers, env } = this.context;
+    this.client ??= controllers?.take(env.SLURM4DMR_DIR) ?? new ControllerClient(env.SLURM4DMR_DIR);
     return this.client;
   }
 
