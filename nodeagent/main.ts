@@ -2,6 +2,7 @@
 import { hostname } from "node:os";
 import { parseArgs } from "node:util";
 import type { AgentApi } from "../protocol/agent-api.ts";
+import { usersEnvironment } from "../protocol/daemon.ts";
 import { withoutOuterSlurm } from "../protocol/environment.ts";
 import { messageOf } from "../protocol/errors.ts";
 import { readInstance } from "../protocol/instance.ts";
@@ -52,7 +53,7 @@ function describeNode(): Node {
     name,
     instance: readInstance(options.dir),
     singleHost: options["single-host"],
-    baseEnv,
+    baseEnv: usersEnvironment(baseEnv),
     user: userName(),
     scratch: makeScratch(),
     sharedMemory: makeScratch("/dev/shm"),

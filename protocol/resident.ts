@@ -3,7 +3,7 @@ import { spawn } from "node:child_process";
 import { closeSync, existsSync, openSync } from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
-import { installation } from "./installation.ts";
+import { daemonCommand, daemonEnvironment } from "./daemon.ts";
 import { instanceFiles } from "./instance.ts";
 import { identify, type ProcessIdentity } from "./process-identity.ts";
 
@@ -19,8 +19,9 @@ export function hasResident(dir: string): boolean {
 /** Not to be called from within a job, whose end would take it along. Without a `umask` it keeps ours. */
 export function startResident(dir: string, env: NodeJS.ProcessEnv, umask?: number): ProcessIdentity | undefined {
   const log = openSync(instanceFiles(dir).agentLog, "a", 0o600);
-  const child = spawn(process.execPath, [installation.resident, dir, `${umask ?? ""}`], {
-    env,
+  const [node, ...args] = daemonCommand("resident", dir, `${umask ?? ""}`);
+  const child = spawn(node, args, {
+    env: daemonEnvironment(env),
     cwd: "/",
     detached: true,
     stdio: ["ignore", log, log],

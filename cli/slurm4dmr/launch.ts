@@ -3,8 +3,8 @@ import { spawn } from "node:child_process";
 import { chmodSync, closeSync, mkdirSync, openSync, statSync } from "node:fs";
 import { createInterface } from "node:readline";
 import type { Readable } from "node:stream";
+import { daemonCommand, daemonEnvironment } from "../../protocol/daemon.ts";
 import { Failure, messageOf } from "../../protocol/errors.ts";
-import { installation } from "../../protocol/installation.ts";
 import { type ControllerOrders, instanceFiles, type StartReport } from "../../protocol/instance.ts";
 import type { CommandContext } from "../command.ts";
 
@@ -29,9 +29,10 @@ export function launchController({ env, stderr }: CommandContext, orders: Contro
   prepareDirectory(orders.dir);
   const { controllerLog } = instanceFiles(orders.dir);
   const log = openSync(controllerLog, "a", 0o600);
-  const controller = spawn(process.execPath, [installation.controller, JSON.stringify(orders)], {
+  const [node, ...args] = daemonCommand("controller", JSON.stringify(orders));
+  const controller = spawn(node, args, {
     cwd: "/",
-    env,
+    env: daemonEnvironment(env),
     detached: true,
     stdio: ["ignore", log, log, "pipe"],
   });

@@ -2,7 +2,7 @@
 // about, the shell becomes the next controller.
 import { spawn } from "node:child_process";
 import { setTimeout as delay } from "node:timers/promises";
-import { installation } from "../../protocol/installation.ts";
+import { daemonCommand } from "../../protocol/daemon.ts";
 import type { ControllerOrders } from "../../protocol/instance.ts";
 import { identify, type ProcessIdentity } from "../../protocol/process-identity.ts";
 import { STARTER_FD } from "./starter.ts";
@@ -22,7 +22,7 @@ export async function appointHeir(orders: ControllerOrders): Promise<Heir> {
   const shortLives = predecessor && Date.now() - predecessor.startTime < SHORT_LIFE_MS ? predecessor.shortLives + 1 : 0;
   const pause = Math.min(Math.max(0, shortLives - 3) * 100, LONGEST_PAUSE_MS);
   const next: ControllerOrders = { ...orders, predecessor: { startTime: Date.now() + pause, shortLives } };
-  const command = [process.execPath, installation.controller, JSON.stringify(next)];
+  const command = daemonCommand("controller", JSON.stringify(next));
   const shell = spawn("/bin/sh", ["-c", 'read -r _; exec "$@"', "slurm4dmr-heir", ...command], {
     detached: true,
     stdio: ["pipe", "inherit", "inherit", orders.tied ? STARTER_FD : "ignore"],

@@ -1,8 +1,8 @@
 // Starts a source's agents, in sessions of their own, so that they outlive a controller that dies.
 import { spawn } from "node:child_process";
 import { closeSync, existsSync, openSync, readFileSync, statSync } from "node:fs";
+import { daemonCommand } from "../../protocol/daemon.ts";
 import { Failure } from "../../protocol/errors.ts";
-import { installation } from "../../protocol/installation.ts";
 import { instanceFiles } from "../../protocol/instance.ts";
 import { identify, isAlive, type ProcessIdentity } from "../../protocol/process-identity.ts";
 import type { Launchers } from "./source.ts";
@@ -18,7 +18,7 @@ export function agentCommand(dir: string, singleHost: boolean, networkInterface:
     ...(singleHost ? ["--single-host"] : []),
     ...(networkInterface ? [`--interface=${networkInterface}`] : []),
   ];
-  return [process.execPath, installation.agent, `--dir=${dir}`, ...flags];
+  return daemonCommand("agent", `--dir=${dir}`, ...flags);
 }
 
 /** Those of `earlier` that are still alive are kept. */

@@ -112,6 +112,15 @@ test("jobs see nothing of an enclosing job", async () => {
   expect(await cluster.shell(`sbatch -QW -o out --wrap "${show}"; cat out`, { env })).toBe("checked\n");
 });
 
+test("NODE_OPTIONS reaches jobs, and no daemon", async () => {
+  const cwd = makeTempDir();
+  onTestFinished(() => rmSync(cwd, { recursive: true }));
+  writeFileSync(join(cwd, "guard.cjs"), 'if (!process.argv[1].endsWith("/slurm4dmr")) process.exit(9);');
+  const NODE_OPTIONS = `--require ${cwd}/guard.cjs`;
+  const cluster = await startOwnCluster({ nodes: 1, env: { NODE_OPTIONS } });
+  expect((await cluster.runJob("env | grep NODE_OPTIONS")).output()).toBe(`NODE_OPTIONS=${NODE_OPTIONS}\n`);
+});
+
 test.each(["by itself", "through start"])(
   "a controller that was killed comes back %s, and its job runs on",
   async (how) => {
