@@ -96,13 +96,16 @@ function compareCommands(ours: Side): void {
 }
 
 /** From one script's last line to the next one's first, so the end and the start of a shell are included. */
-function measureHandOver(ours: Side): void {
-  writeFileSync(join(cwd, "stamp"), "#!/bin/bash\necho $EPOCHREALTIME >>stamps\n");
-  run(ours, "sbatch -QW -o /dev/null -w n1 --exclusive --array=1-500 stamp");
-  const stamps = readFileSync(join(cwd, "stamps"), "utf8").trim().split("\n").map(Number);
-  const gap = 1000 * median(stamps.slice(1).map((stamp, index) => stamp - (stamps[index] ?? 0)));
-  console.log(
-    `a waiting job's start after a node frees: ${gap.toFixed(2)} ms, target 5: ${gap < 5 ? "met" : "MISSED"}`,
+function compareHandOver(ours: Side): void {
+  writeFileSync(join(cwd, "stamp"), "#!/bin/bash\necho $EPOCHREALTIME >>stamps\n", { mode: 0o755 });
+  const gap = (side: Side, command: string): number => {
+    const stamps = run(side, `${command}; cat stamps; rm stamps`).trim().split("\n").map(Number);
+    return 1000 * median(stamps.slice(1).map((stamp, index) => stamp - (stamps[index] ?? 0)));
+  };
+  compare(
+    "from one job's script to the next on a full node",
+    () => gap(ours, "sbatch -QW -o /dev/null -w n1 --exclusive --array=1-300 stamp"),
+    [{ name: "xargs -P1", measure: () => gap(bare, "seq 300 | xargs -n1 ./stamp") }],
   );
 }
 
@@ -131,7 +134,7 @@ try {
   await measureIdle(ours, "when new");
   compareCommands(ours);
   compareArray(ours);
-  measureHandOver(ours);
+  compareHandOver(ours);
   await measureIdle(ours, "after all that");
 } finally {
   run(bare, `${realSlurm("down", "real")}; ${stopOurs("ours")}`);

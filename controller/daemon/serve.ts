@@ -16,12 +16,12 @@ import { elasticityOf } from "../outer/elasticity.ts";
 import { Expanders } from "../outer/expanders.ts";
 import { localSource } from "../outer/local.ts";
 import { slurmSource } from "../outer/slurm.ts";
+import { LONGEST_TIMER_MS } from "../service/engine.ts";
 import { loadToken, publishEndpoint } from "./files.ts";
 import type { Heir } from "./heir.ts";
 import type { Starter } from "./starter.ts";
 
 const AGENTS_DUE_SECONDS = 120;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 async function until(time: number): Promise<void> {
   while (Date.now() <= time) await delay(Math.min(time - Date.now() + 100, LONGEST_TIMER_MS));
