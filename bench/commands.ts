@@ -1,17 +1,19 @@
 // What a user waits for, beside real Slurm at its fastest and beside no manager at all. Both have 4 nodes of 4 CPUs.
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
+import { sum } from "../protocol/counts.ts";
 import { instanceVariables, withoutOuterSlurm } from "../protocol/environment.ts";
 import { installation } from "../protocol/installation.ts";
 import { readInstance } from "../protocol/instance.ts";
-import { compare, median, type Rival, run, type Side, time } from "./commands/measure.ts";
+import { compare, median, type Rival, run, type Side, time, withOneRetry } from "./commands/measure.ts";
 
 const ARRAY_JOBS = 2000;
 /** Slurm's cost for each job is measured on fewer, or one round would take minutes. */
 const SLURM_ARRAY_JOBS = 200;
 const IDLE_SECONDS = 20;
+const V8_TIDIES_UP_SECONDS = 40;
 
 const cwd = mkdtempSync(join(tmpdir(), "s4d-bench-"));
 const env = {
@@ -91,7 +93,9 @@ function compareCommands(ours: Side): void {
   });
   versusSlurm(ours, "srun -N4 true", 0.1, (side) => time(side, "srun -N4 true", 20, UNTIL_EMPTY));
   const mpirun = (): number => time(bare, "mpirun --allow-run-as-root --oversubscribe -n 4 ./hello", 7);
-  const hello = (side: Side): number => time(side, "srun --mpi=pmix -N4 ./hello", 7, UNTIL_EMPTY);
+  const timeHello = (side: Side): number => time(side, "srun -K --mpi=pmix -N4 ./hello", 7, UNTIL_EMPTY);
+  // With Slurm's four nodes on one host, a rank now and then crashes as it starts.
+  const hello = (side: Side): number => (side === slurm ? withOneRetry(() => timeHello(side)) : timeHello(side));
   versusSlurm(ours, "srun --mpi=pmix -N4 hello", 0.5, hello, { name: "mpirun", measure: mpirun, target: 1 });
 }
 
@@ -113,15 +117,16 @@ async function measureIdle(ours: Side, when: string): Promise<void> {
   const { controller, nodes } = JSON.parse(run(ours, "slurm4dmr status --json"));
   const pids: number[] = [controller.pid, ...nodes.map((node: { pid: number }) => node.pid)];
   const read = (pid: number, file: string): string => readFileSync(`/proc/${pid}/${file}`, "utf8");
-  const ticks = (): number =>
-    pids.flatMap((pid) => read(pid, "stat").split(" ").slice(13, 15)).reduce((sum, field) => sum + Number(field), 0);
-  await delay(IDLE_SECONDS * 1000); // Until V8 has tidied up.
-  const before = ticks();
+  const threads = (pid: number): string[] => readdirSync(`/proc/${pid}/task`).map((id) => `task/${id}/schedstat`);
+  const cpuMs = (): number =>
+    sum(pids.flatMap((pid) => threads(pid).map((file) => Number.parseInt(read(pid, file), 10) / 1e6)));
+  await delay(V8_TIDIES_UP_SECONDS * 1000);
+  const before = cpuMs();
   await delay(IDLE_SECONDS * 1000);
   const megabytes =
     Math.max(...pids.slice(1).map((pid) => Number(/VmRSS:\s*(\d+)/.exec(read(pid, "status"))?.[1]))) / 1024;
   console.log(
-    `idle ${when}: an agent has ${megabytes.toFixed(0)} MB; all five daemons used ${10 * (ticks() - before)} ms of CPU in ${IDLE_SECONDS} s`,
+    `idle ${when}: an agent has ${megabytes.toFixed(0)} MB; all five daemons used ${(cpuMs() - before).toFixed(0)} ms of CPU in ${IDLE_SECONDS} s`,
   );
 }
 

@@ -23,6 +23,15 @@ export function time(side: Side, command: string, times = 1, between = ":"): num
   return median(run(side, loop).trim().split("\n").map(Number)) / 1000;
 }
 
+export function withOneRetry(measure: () => number): number {
+  try {
+    return measure();
+  } catch {
+    console.log("a rival's run failed, and is repeated");
+    return measure();
+  }
+}
+
 export interface Rival {
   name: string;
   measure(): number;
