@@ -247,7 +247,10 @@ test("queries tell of namespaces, processes, the job, the queues and what is sup
     "pmix.qry.mem": /pmix.dmn.mem=[1-9]\d+ pmix.cl.mem.avg=[1-9]/,
     "pmix.qry.spawn": /pmix.addhost/,
     "pmix.qry.keys": /pmix.qry.ptable/,
-    "pmix.qry.attrs pmix.host.attrs=s:spawn": /^query: 0 .*spawn=/,
+    // libpmix 5 keeps this query from the host, and loses the functions' names on the way.
+    ...((await cluster.shell("pkg-config --modversion pmix")).startsWith("4.")
+      ? { "pmix.qry.attrs pmix.host.attrs=s:spawn": /^query: 0 .*spawn=/ }
+      : { "pmix.qry.attrs pmix.host.fns": /^query: 0 .*spawn/ }),
     "pmix.qry.auths": /^query: -47$/,
     "pmix.qry.ptable pmix.nspace=s:slurm4dmr.999.0.0.0": /^query: -46$/,
   };
