@@ -12,16 +12,21 @@ const LONGEST_RETRY_MS = 200;
 
 type Registration = ParamsOf<ControllerApi["register"]>;
 
+/** How long the controller may stay away before the agent gives up, rather than hold its node for ever. */
+export interface Patience {
+  atFirstMs: number;
+  laterMs: number;
+}
+
 export class ControllerLink implements Caller<ControllerApi> {
   private readonly node: Node;
-  private readonly patienceMs: number;
+  private readonly patience: Patience;
   private current: Deferred<Link<ControllerApi>> = deferred();
   private knownSettings: AgentSettings | undefined;
 
-  /** When the controller stays away for `patienceMs`, the agent gives up rather than hold its node for ever. */
-  constructor(node: Node, patienceMs: number) {
+  constructor(node: Node, patience: Patience) {
     this.node = node;
-    this.patienceMs = patienceMs;
+    this.patience = patience;
   }
 
   /** Known before the controller starts any job here. */
@@ -52,7 +57,8 @@ export class ControllerLink implements Caller<ControllerApi> {
 
   /** Stays registered for as long as it can, then throws. */
   async maintain(handlers: Handlers<AgentApi>, registration: () => Registration): Promise<never> {
-    for (let link = await connectController<ControllerApi>(this.node.instance); ; link = await this.reconnect()) {
+    const { atFirstMs, laterMs } = this.patience;
+    for (let link = await this.connect(atFirstMs); ; link = await this.connect(laterMs)) {
       link.serve<AgentApi>(handlers);
       const registered = link.call("register", registration());
       this.current.resolve(link);
@@ -65,13 +71,13 @@ export class ControllerLink implements Caller<ControllerApi> {
         if (!isFailure(error, "UNREACHABLE")) throw error;
       }
       await closed;
+      await delay(FIRST_RETRY_MS);
     }
   }
 
-  private async reconnect(): Promise<Link<ControllerApi>> {
-    const deadline = performance.now() + this.patienceMs;
+  private async connect(patienceMs: number): Promise<Link<ControllerApi>> {
+    const deadline = performance.now() + patienceMs;
     for (let pause = FIRST_RETRY_MS; ; pause = Math.min(2 * pause, LONGEST_RETRY_MS)) {
-      await delay(pause);
       // This throws when the endpoint file is gone: the instance was stopped, or its directory removed.
       const instance = readInstance(this.node.instance.dir);
       try {
@@ -81,6 +87,7 @@ export class ControllerLink implements Caller<ControllerApi> {
       } catch (error) {
         if (performance.now() > deadline) throw error;
       }
+      await delay(pause);
     }
   }
 }

@@ -13,7 +13,7 @@ import { hasResident, startResident } from "../protocol/resident.ts";
 import { makeScratch } from "../protocol/scratch.ts";
 import type { StepClientApi } from "../protocol/step-api.ts";
 import { userName } from "../protocol/user.ts";
-import { ControllerLink } from "./controller-link.ts";
+import { ControllerLink, type Patience } from "./controller-link.ts";
 import { startDmrService } from "./dmr/service.ts";
 import { LedJobs } from "./job/led-jobs.ts";
 import { LaunchPlugins } from "./launch/plugins.ts";
@@ -21,9 +21,10 @@ import { localHardware, type Node, outerHardware } from "./node.ts";
 import { Peers } from "./peers.ts";
 import { Worker } from "./tasks/worker.ts";
 
-const PATIENCE_MS = 10 * 60_000;
+/** At first, enough for a controller's restart: a longer silence is a wrong address, which the user should hear of. */
+const PATIENCE: Patience = { atFirstMs: 5000, laterMs: 10 * 60_000 };
 /** An expander job is charged on its own, and must not outlast a main job that was killed outright. */
-const EXPANDER_PATIENCE_MS = 5000;
+const EXPANDER_PATIENCE: Patience = { atFirstMs: 0, laterMs: 5000 };
 
 const { values: options } = parseArgs({
   options: {
@@ -64,7 +65,7 @@ async function main(): Promise<void> {
   const umask = process.umask(0); // Files are made with the mask of the job that they belong to.
   const node = describeNode();
   const { dir, token } = node.instance;
-  const controller = new ControllerLink(node, options.expander ? EXPANDER_PATIENCE_MS : PATIENCE_MS);
+  const controller = new ControllerLink(node, options.expander ? EXPANDER_PATIENCE : PATIENCE);
   const peers = new Peers(token);
   const worker = new Worker({ node, controller, peers });
   const plugins = new LaunchPlugins({ node, peers });
