@@ -6,14 +6,17 @@ import type { Node } from "../node.ts";
 import type { PreloadedFile, TasksLaunch } from "../peer-api.ts";
 
 export class Session {
-  /** In memory: for PMIx's directories, and MPI's shared memory. */
+  /** PMIx's directories, in memory. */
   readonly dir: string;
+  /** Apart from those, which the first rank to finalize may empty. */
+  readonly sharedMemory: string;
   private readonly made = new Set<string>();
   private readonly onDisk: string;
   private readonly sockets: string[];
 
   constructor(node: Node, { world, rendezvous, tasks }: TasksLaunch) {
     this.dir = this.make(join(node.sharedMemory, world.namespace));
+    this.sharedMemory = this.make(`${this.dir}.shared`);
     this.onDisk = join(node.scratch, world.namespace);
     this.sockets = rendezvous ? tasks.map(({ rank }) => join(rendezvous, String(rank))) : [];
     // Agents on one host share the rendezvous, and its name is no secret.

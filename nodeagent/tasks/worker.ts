@@ -95,7 +95,7 @@ export class Worker {
           channel,
           env: {
             // Without our PMIx the task may still be mpirun's daemon, whose ranks need this node's settings.
-            ...taskDefaults(node, own, launch.tasks.length, session.dir),
+            ...taskDefaults(node, own, launch.tasks.length, session.sharedMemory),
             ...pmixVariables?.(rank, restarts),
             ...env,
             ...(launch.malleable ? { ...this.malleableVariables, SLURM4DMR_WORLD: launch.world.namespace } : {}),

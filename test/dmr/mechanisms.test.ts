@@ -59,6 +59,11 @@ describe("merge", () => {
     }
   });
 
+  test("leaves the shared memory of a rank whose neighbour has left", async () => {
+    const job = await cluster.wrap("-np 2 ./merge ppn=2,expand= less-procs=1,shrink less-procs=1,shrink");
+    expect(job.lines).toEqual(["world n1 n1", "world n1 n1 n2 n2", "world n1 n1 n2", "world n1 n1"]);
+  });
+
   test("frees the nodes of leaving ranks while the others run on", async () => {
     const program = await cluster.follow("./merge less-nodes=3,shrink stay=other-ran", { nodes: 4 });
     await cluster.runJob("touch other-ran", { nodes: 3, exclusive: true });
