@@ -88,19 +88,28 @@ export function localAttributes(
   };
 }
 
-function sessionRealm(world: WorldMap): Attribute[] {
-  const slots = universeSize(world);
+/** The keys that libpmix knows as a session's. Given alone, they replace their earlier values. */
+function sessionKeys(world: WorldMap): Attribute[] {
   return [
     ["pmix.session.id", "uint32", jobIdOf(world.namespace) ?? 0],
     ["pmix.clid", "string", CLUSTER_NAME],
     ["pmix.rm.name", "string", CLUSTER_NAME],
-    ["pmix.univ.size", "uint32", slots],
+    ["pmix.univ.size", "uint32", universeSize(world)],
+  ];
+}
+
+/** To be given once for a job: libpmix appends these, reads the first, and sends them all to every later process. */
+export function sessionRealm(world: WorldMap): Attribute {
+  const slots = universeSize(world);
+  const attributes: Attribute[] = [
+    ["pmix.session.id", "uint32", jobIdOf(world.namespace) ?? 0],
     ["pmix.max.size", "uint32", slots],
     ["pmix.num.slots", "uint32", slots],
     ["pmix.num.anodes", "uint32", world.nodes.length],
     ["pmix.num.nodes", "uint32", world.nodes.filter(({ tasks }) => tasks > 0).length],
     ["pmix.alist", "string", world.nodes.map(({ name }) => name).join(",")],
   ];
+  return ["pmix.ssn.arr", "attributes", attributes];
 }
 
 /** The standard has these in a process's realm, and Open MPI looks in the job's. */
@@ -124,6 +133,7 @@ function jobRealm(world: WorldMap, groups: Map<string, number[]>): Attribute[] {
     ["pmix.max.size", "uint32", universeSize(world)],
     ["pmix.num.slots", "uint32", universeSize(world)],
     ["pmix.num.nodes", "uint32", groups.size],
+    ["pmix.num.anodes", "uint32", world.nodes.length],
     ["pmix.alist", "string", world.nodes.map(({ name }) => name).join(",")],
     ["pmix.nmap", "string", [...groups.keys()].join(",")],
     ["pmix.pmap", "string", [...groups.values()].join(";")],
@@ -185,8 +195,7 @@ export function worldAttributes(world: WorldMap, local?: LocalAttributes): Attri
     return [ofNode, ...ofRanks];
   });
   return [
-    ["pmix.session.id", "uint32", jobIdOf(world.namespace) ?? 0],
-    realm("ssn.arr", sessionRealm(world)),
+    ...sessionKeys(world),
     ...jobRealm(world, groups),
     ...[...apps].map(([number, ranks]) => realm("app.arr", appRealm(world, number, ranks))),
     ...nodeRealms,

@@ -18,7 +18,7 @@ import type { WorkerServices } from "../../tasks/worker.ts";
 import type { PmixEvent, PmixLeadApi, PmixNodeApi } from "../api.ts";
 import { parseSettings, Refused } from "../directives.ts";
 import { unfoldProcs } from "../procs.ts";
-import { localAttributes, worldAttributes } from "./attributes.ts";
+import { type LocalAttributes, localAttributes, sessionRealm, worldAttributes } from "./attributes.ts";
 import { fabricResources } from "./fabric.ts";
 import { Pulls } from "./pulls.ts";
 import { registerSupport } from "./support.ts";
@@ -27,6 +27,10 @@ import { upcallHandler } from "./upcalls.ts";
 
 /** Marks the events that we raise, which libpmix also shows to us. */
 export const OUR_EVENT = "slurm4dmr.raised";
+
+const REMEMBERED_JOBS = 1000;
+/** libpmix 4.2 leaks a copy of these whenever worlds connect. Ranks map the topology from shared memory instead. */
+const TOPOLOGY_TEXTS = ["pmix.hwlocxml1", "pmix.hwlocxml2", "pmix.ltopo"];
 
 export class NodeHost {
   readonly node: Node;
@@ -57,6 +61,7 @@ export class NodeHost {
       }),
   };
   private readonly self: Proc;
+  private readonly recentJobs = new Set<number | undefined>();
   private started: PmixServer | undefined;
 
   constructor({ node, peers, controller }: WorkerServices, localTasks: NodeHost["localTasks"]) {
@@ -89,7 +94,7 @@ export class NodeHost {
     const { namespace } = world;
     const all = { namespace, rank: ALL_RANKS };
     this.worlds.set(namespace, lead);
-    server.registerNamespace(all, tasks.length, worldAttributes(world, localAttributes(server, node, launch, session)));
+    server.registerNamespace(all, tasks.length, this.describe(world, localAttributes(server, node, launch, session)));
     const variables = new Map(
       tasks.map(({ rank }) => [rank, parseSettings(server.registerClient({ namespace, rank }))]),
     );
@@ -108,7 +113,7 @@ export class NodeHost {
   /** Registers a world whose tasks are all elsewhere, so that ours can connect to it. */
   learn(world: WorldMap, lead: PeerLink): void {
     const { namespace } = world;
-    this.server.registerNamespace({ namespace, rank: ALL_RANKS }, 0, worldAttributes(world));
+    this.server.registerNamespace({ namespace, rank: ALL_RANKS }, 0, this.describe(world));
     this.worlds.set(namespace, lead);
   }
 
@@ -131,6 +136,14 @@ export class NodeHost {
     const own: Attribute[] = [[OUR_EVENT, "bool", true], ...attributes];
     if (targets) own.push(["pmix.evrange", "procs", targets]);
     this.started?.raiseEvent(code, source, targets ? Range.custom : Range.node, own);
+  }
+
+  private describe(world: WorldMap, local?: LocalAttributes): Attribute[] {
+    const job = jobIdOf(world.namespace);
+    const isKnown = this.recentJobs.delete(job);
+    this.recentJobs.add(job);
+    if (this.recentJobs.size > REMEMBERED_JOBS) this.recentJobs.delete(this.recentJobs.values().next().value);
+    return [...worldAttributes(world, local), ...(isKnown ? [] : [sessionRealm(world)])];
   }
 
   private async findLead(id: number | undefined): Promise<PeerLink> {
@@ -173,6 +186,8 @@ export class NodeHost {
       upcallHandler(this),
     );
     server.observe([EventCode.lostConnection, EventCode.heartbeatAlert, EventCode.fileAlert]);
+    // Each may be there twice, and a request removes one.
+    server.deregisterResources([...TOPOLOGY_TEXTS, ...TOPOLOGY_TEXTS].map((key) => [key, "bool", true]));
     server.registerResources(fabricResources(this.node));
     registerSupport(server);
     // A tool looks for its own host's name, which a node's need not be.

@@ -186,13 +186,13 @@ describe("the allocation", () => {
   test("grows for added hosts, whose processes form a set and see the new size", async () => {
     const { of } = await alone(
       [
-        "spawn 1 ./client get~own~pmix.alist get~own~pmix.univ.size pmix.addhost=s:n3 pmix.host=s:n3",
+        "spawn 1 ./client get~own~pmix.alist get~own~pmix.univ.size get~own~pmix.num.anodes pmix.addhost=s:n3 pmix.host=s:n3",
         "await -55",
         "spawn 1 true pmix.addhost=s:n9",
       ],
       "-w n1 --exclusive",
     );
-    expect(of("c0")).toEqual(["get: 0 pmix.alist=n1,n3", "get: 0 pmix.univ.size=4"]);
+    expect(of("c0")).toEqual(["get: 0 pmix.alist=n1,n3", "get: 0 pmix.univ.size=4", "get: 0 pmix.num.anodes=2"]);
     expect(of(0).slice(1)).toEqual([expect.stringMatching(/pset.nm=slurm4dmr:..\d+.added.1$/), "spawn: -188"]);
     expect(await events(await lastJob())).toEqual(["grew n1,n3"]);
   });
