@@ -8,12 +8,14 @@ kill -INT $!
 wait $!
 echo "exit $?"
 grep -E 'interrupt|running|Ctrl-C' messages | sed -E 's/=[0-9]+\./=JOB./'
+rm messages
 srun --hold true 2>messages &
 wait_until grep -q queued messages
 scancel "$(squeue -h -t PD -o %i)"
 wait $!
 echo "exit $?"
 tidy <messages
+rm messages
 srun --hold -J given-up true 2>messages &
 wait_until grep -q queued messages
 kill -INT $!
