@@ -91,6 +91,14 @@ static void describe_world(void) {
     visit_arrays(true);
 }
 
+/** It waits until rank 0 has described the world, or the abort could overtake that line. */
+static void abort_last_rank(int status) {
+    fflush(stdout);
+    MPI_Barrier(COMM);
+    if (rank == size - 1)
+        MPI_Abort(MPI_COMM_WORLD, status);
+}
+
 /** Whether this process is now part of another world. */
 static bool check(DMRSuggestion suggestion) {
     int before = dmr_get_reconfig_count();
@@ -168,8 +176,8 @@ static bool obey(const char *name, const char *value) {
         MPI_Comm_dup(COMM, &(MPI_Comm){0});
     else if (!strcmp(name, "cancel"))
         dmr_cancel_expansion();
-    else if (!strcmp(name, "abort") && rank == size - 1)
-        MPI_Abort(MPI_COMM_WORLD, atoi(value));
+    else if (!strcmp(name, "abort"))
+        abort_last_rank(atoi(value));
     else if (!strcmp(name, "exit"))
         MPI_Finalize(), exit(atoi(value));
     else if (!strcmp(name, "write") || !strcmp(name, "read"))
