@@ -1,4 +1,4 @@
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+import { LONGEST_TIMER_MS } from "../protocol/timer.ts";
 
 /** Node would run a timer of more than 24 days at once. This one waits the 24 days. */
 export function afterSeconds(seconds: number, action: () => void): NodeJS.Timeout {

@@ -55,7 +55,7 @@ async function bundleCommand(name) {
   if (name !== "slurm4dmr") link("dist/client", `dist/slurm/bin/${name}`);
 }
 
-/** Linked statically it starts in half the time, but not every system has a static C library. */
+/** Linked statically it starts sooner, but not every system has a static C library. */
 function buildClient() {
   const strictC = ["-O2", "-Wall", "-Wextra", "-Werror", "-D_GNU_SOURCE", "-pthread"];
   const [compiler, args] = [process.env.CC ?? "cc", [...strictC, "-o", "dist/client", "native/client/client.c"]];

@@ -1,9 +1,10 @@
 // The resident: runs Slurm's commands for the native clients of one host, for as long as the instance lasts.
 import { once } from "node:events";
 import { renameSync, rmSync, symlinkSync } from "node:fs";
-import { createServer, type Socket } from "node:net";
+import type { Socket } from "node:net";
 import { join } from "node:path";
 import { ControllerClient } from "../../protocol/controller-client.ts";
+import { listenPrivately } from "../../protocol/link/listen.ts";
 import { residentLink } from "../../protocol/resident.ts";
 import { makeScratch } from "../../protocol/scratch.ts";
 import type { Command } from "../command.ts";
@@ -53,8 +54,7 @@ function serve(socket: Socket): void {
 async function main(dir: string): Promise<void> {
   const stopped = Promise.race([new ControllerClient(dir).stopped(), once(process, "SIGTERM")]);
   const path = join(makeScratch(), "commands");
-  const server = createServer(serve).listen({ path, backlog: 4096 });
-  await once(server, "listening");
+  const server = await listenPrivately(path, serve);
   const link = residentLink(dir);
   symlinkSync(path, `${link}.${process.pid}`);
   renameSync(`${link}.${process.pid}`, link);

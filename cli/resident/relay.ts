@@ -3,6 +3,7 @@ import { EventEmitter } from "node:events";
 import type { Socket } from "node:net";
 import { constants } from "node:os";
 import { Readable, Writable } from "node:stream";
+import { corkForThisTurn } from "../../protocol/link/cork.ts";
 import type { CommandContext } from "../command.ts";
 import { keptClients } from "./kept-clients.ts";
 import { encodeFrames, FromClient, type Hello, ToClient } from "./wire.ts";
@@ -54,13 +55,9 @@ export class Relay {
     else if (kind === FromClient.signal) this.signals.emit(`${payload[0]}`);
   }
 
-  /** What one turn sends wakes the client once. */
   private write(kind: string, bytes: Uint8Array, onRoom?: () => void): void {
     const { socket } = this;
-    if (!socket.writableCorked) {
-      socket.cork();
-      process.nextTick(() => socket.uncork());
-    }
+    corkForThisTurn(socket);
     const hasRoom = socket.writableLength + bytes.length < socket.writableHighWaterMark;
     socket.write(encodeFrames(kind, bytes), () => hasRoom || onRoom?.());
     if (hasRoom) onRoom?.();

@@ -4,6 +4,7 @@ import { helpOptions } from "../../protocol/options/job-options.ts";
 import { checked, flag, type OptionValues, option, textOption, unsupported } from "../../protocol/options/option.ts";
 import { Refusal } from "../../protocol/options/refusal.ts";
 import { count, ownCluster } from "../../protocol/options/values.ts";
+import { LONGEST_TIMER_MS } from "../../protocol/timer.ts";
 import { type Field, type Layout, letterLayout, namedLayout } from "./columns.ts";
 import type { Session } from "./session.ts";
 import { strftime } from "./time-format.ts";
@@ -67,7 +68,7 @@ export async function printRepeatedly(
     if (!values.iterate) return 0;
     session.print("");
     const signal = session.context.abandoned;
-    await setTimeout(Math.min(values.iterate * 1000, 2 ** 31 - 1), undefined, { signal }).catch(() => {});
+    await setTimeout(Math.min(values.iterate * 1000, LONGEST_TIMER_MS), undefined, { signal }).catch(() => {});
     if (signal.aborted) return 1;
   }
 }

@@ -2,9 +2,9 @@
 import type { CheckpointOperation, CheckpointStatus, RestartOperation } from "../../protocol/checkpoint.ts";
 import { Failure, messageOf } from "../../protocol/errors.ts";
 import type { JobId } from "../../protocol/job.ts";
+import { LONGEST_TIMER_MS } from "../../protocol/timer.ts";
 import { leadOf, runId } from "../core/model/job.ts";
 import { restart } from "../core/verbs/checkpoint.ts";
-import { LONGEST_TIMER_MS } from "./engine.ts";
 import { jobById, runningJob } from "./queries.ts";
 import type { Service } from "./service.ts";
 

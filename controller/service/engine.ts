@@ -4,6 +4,7 @@ import { EventEmitter, once } from "node:events";
 import type { Logger } from "pino";
 import { Failure, messageOf } from "../../protocol/errors.ts";
 import type { JobEvent, JobId } from "../../protocol/job.ts";
+import { LONGEST_TIMER_MS } from "../../protocol/timer.ts";
 import { restore } from "../core/lifecycle/restore.ts";
 import { advance } from "../core/lifecycle/time.ts";
 import { type Cluster, type ClusterSetup, type Command, createCluster } from "../core/model/cluster.ts";
@@ -12,7 +13,6 @@ import { settle } from "../core/settle.ts";
 import type { Store } from "../store/store.ts";
 
 const RETRY_COMMIT_MS = 1000;
-export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** The time of day at start-up plus a monotonic count, so that a jump of the system's clock ends no job. */
 function now(): number {

@@ -1,14 +1,10 @@
 // On every node: the socket that ranks connect to. It passes their lines to and from the lead of their job.
-import { once } from "node:events";
-import { chmodSync } from "node:fs";
-import { createServer, type Socket } from "node:net";
+import type { Socket } from "node:net";
 import { createInterface } from "node:readline";
 import { messageOf } from "../../protocol/errors.ts";
 import type { Link } from "../../protocol/link/link.ts";
+import { listenPrivately } from "../../protocol/link/listen.ts";
 import { fatalLine, type Hello, PROTOCOL_VERSION, type RankLeadApi, type RankRelayApi } from "./messages.ts";
-
-/** Every rank of a large node connects in the same instant. */
-const BACKLOG = 4096;
 
 export async function listenForRanks(
   path: string,
@@ -53,6 +49,5 @@ export async function listenForRanks(
     socket.on("error", () => socket.destroy());
   }
 
-  await once(createServer(serve).listen({ path, backlog: BACKLOG }), "listening");
-  chmodSync(path, 0o600);
+  await listenPrivately(path, serve);
 }

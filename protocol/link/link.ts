@@ -1,6 +1,7 @@
 // Typed calls in both directions over one socket. Messages are handled in the order that they were sent.
 import type { Duplex } from "node:stream";
 import { type ErrorCode, Failure, messageOf } from "../errors.ts";
+import { corkForThisTurn } from "./cork.ts";
 import { encodeFrame, type Frame, FrameReader } from "./frames.ts";
 
 export type ParamsOf<Method> = Method extends (params: infer Params) => unknown ? Params : never;
@@ -96,11 +97,7 @@ export class Link<Remote> implements Caller<Remote> {
       bytes instanceof Uint8Array
         ? { header: { ...message, hasBytes: true, value: { ...(message.value as object), bytes: undefined } }, bytes }
         : { header: message, bytes: NO_BYTES };
-    // One system call then carries all that this turn has to say.
-    if (!this.socket.writableCorked) {
-      this.socket.cork();
-      process.nextTick(() => this.socket.uncork());
-    }
+    corkForThisTurn(this.socket);
     this.socket.write(encodeFrame(frame));
   }
 

@@ -19,8 +19,16 @@ export interface LinkListener {
   close(): void;
 }
 
-/** Hundreds of commands may connect in the same instant. */
+/** Hundreds of commands or ranks may connect in the same instant. */
 const BACKLOG = 4096;
+
+/** A unix socket that only this user may connect to. */
+export async function listenPrivately(path: string, accept: (socket: Socket) => void): Promise<Server> {
+  const server = createServer(accept).listen({ path, backlog: BACKLOG });
+  await once(server, "listening");
+  chmodSync(path, 0o600); // An agent has no umask.
+  return server;
+}
 
 export async function listenForLinks<Remote>(
   { scratch, token, network }: ListenOptions,
@@ -28,10 +36,7 @@ export async function listenForLinks<Remote>(
 ): Promise<LinkListener> {
   const accept = (socket: Socket): void => onLink(new Link(socket));
   const address: LinkAddress = { socket: join(scratch, "link") };
-  const local = createServer(accept).listen({ path: address.socket, backlog: BACKLOG });
-  const servers: Server[] = [local];
-  await once(local, "listening");
-  chmodSync(address.socket, 0o600); // An agent has no umask.
+  const servers = [await listenPrivately(address.socket, accept)];
 
   if (network !== undefined) {
     const { createSecureServer } = await import("./secure.ts");
